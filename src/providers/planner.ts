@@ -5,7 +5,7 @@ export interface PlanSummary {
   readonly id: string
   readonly name: string
   readonly stackId: string
-  /** `empty` has nothing to do, and `stale` was made before the stack last changed. */
+  /** An `empty` plan has no changes, and a `stale` plan was made before the stack last changed. */
   readonly status: 'pending' | 'ready' | 'empty' | 'failed' | 'stale' | 'applied'
   readonly reason?: string | undefined
   /** Text that the provider keeps with the plan. */
@@ -16,9 +16,9 @@ export interface PlanSummary {
 export interface PlannedChange extends Omit<ResourceChange, 'losesData'> {
   /** What becomes of the resource that is replaced or removed, if the provider says. */
   readonly policy?: 'Delete' | 'Retain' | 'Snapshot' | undefined
-  /** Whether it holds data, for a type that is not AWS's. */
+  /** Whether the resource holds data. A provider sets this for resource types that are not AWS's. */
   readonly holdsData?: boolean
-  /** Whether this is a nested stack whose own changes are in the list too. */
+  /** Whether the resource is a nested stack whose own changes are also in the plan. */
   readonly hasOwnPlan?: boolean
 }
 
@@ -27,33 +27,33 @@ export interface Plan extends PlanSummary {
   /** A `NoEcho` value reads `****`. */
   readonly parameters: Readonly<Record<string, string>>
   readonly tags: Readonly<Record<string, string>> | undefined
-  /** Whether what follows a failure was settled when the plan was made. */
+  /** Whether the plan already fixes what happens on failure, so that `ApplyOptions.onFailure` has no effect. */
   readonly hasFailureRule: boolean
 }
 
 export interface PlanRequest extends StackRequest {
   readonly name: string
   readonly note: string
-  /** Planning a new stack leaves an empty one, under review, until the plan is applied. */
+  /** Planning a new stack leaves an empty stack in `REVIEW_IN_PROGRESS` until the plan is applied. */
   readonly isNewStack: boolean
 }
 
 export type ApplyOptions = Pick<StackRequest, 'onFailure' | 'terminationProtection'>
 
-/** Works out a request's changes, so that exactly that request can be applied once they are agreed to. */
+/** Computes a request's changes, and applies exactly that request once the user approves the changes. */
 export interface Planner {
-  /** `undefined` when it is clear at once that there is nothing to update. */
+  /** Returns `undefined` when the service says at once that there is nothing to update. */
   begin(request: PlanRequest): Promise<Pick<Plan, 'id' | 'stackId'> | undefined>
   /** Waits until the plan is no longer pending. */
   read(id: string): Promise<Plan>
   apply(plan: Plan, options: ApplyOptions): Promise<Operation>
-  /** Called on a provider opened anew, since it has to outlive Ctrl-C. */
+  /** Deletes a plan. sfn calls this on a newly opened provider, because Ctrl-C aborts the calls of the first provider. */
   discard(id: string): Promise<void>
 }
 
-/** For a provider whose plans outlive the command that made them. */
+/** Reads saved plans, for a provider that keeps a plan after the command has ended. */
 export interface PlanStore {
-  /** In bytes. */
+  /** The size limit of `PlanRequest.note`, in bytes. */
   readonly longestNote: number
   list(stackId: string): Promise<PlanSummary[]>
   templateBody(plan: Plan): Promise<string>

@@ -2,7 +2,7 @@ import type { Capability } from '../template/capabilities.ts'
 import type { Abilities } from './abilities.ts'
 import type { StackEvent, StackReader } from './stack.ts'
 
-/** `files` holds the nested templates by the names that their parents call them, where they travel in the request. */
+/** For a provider that takes nested templates in the request, `files` holds them by the names that their parents use. */
 export type TemplateLocation =
   { readonly body: string; readonly files?: Readonly<Record<string, string>> } | { readonly url: string }
 
@@ -12,10 +12,10 @@ export interface StackRequest {
   /** `undefined` keeps the deployed template. */
   readonly template: TemplateLocation | undefined
   readonly parameters: Readonly<Record<string, string>>
-  /** Parameters that keep a value that we cannot read. */
+  /** Parameters that keep their deployed value, which sfn need not be able to read. */
   readonly keptParameters: readonly string[]
   readonly capabilities: readonly Capability[]
-  /** Each of these two replaces the whole set; `undefined` keeps it. */
+  /** `tags` and `notificationTopics` each replace the stack's whole set. `undefined` keeps the deployed set. */
   readonly tags: Readonly<Record<string, string>> | undefined
   readonly notificationTopics: readonly string[] | undefined
   readonly onFailure: 'rollback' | 'delete' | 'nothing'
@@ -24,7 +24,7 @@ export interface StackRequest {
   readonly terminationProtection: boolean | undefined
 }
 
-/** An accepted request, and how to tell its events from the stack's history. */
+/** A request that the service accepted, with the IDs that separate its events from the stack's earlier events. */
 export interface Operation {
   readonly stackId: string
   readonly token?: string | undefined
@@ -38,19 +38,19 @@ export interface UploadTarget {
   readonly prefix: string
 }
 
-/** Things of one parameter type in the account, such as its subnets, by ID, with their attributes. */
+/** The account's resources of one parameter type, such as its subnets: each resource's attributes, by ID. */
 export type Inventory = ReadonlyMap<string, Readonly<Record<string, string | undefined>>>
 
 export interface Provider extends StackReader, Abilities {
-  /** Newest first. Pages are fetched only as they are read. */
+  /** Yields a stack's events, newest first. Pages are fetched only as they are read. */
   events(stackId: string): AsyncIterable<StackEvent>
   create(request: StackRequest): Promise<Operation>
-  /** `undefined` when there is nothing to update. */
+  /** Returns `undefined` when there is nothing to update. */
   update(request: StackRequest): Promise<Operation | undefined>
   destroy(stackId: string): Promise<Operation>
   validate(template: TemplateLocation): Promise<void>
   /** Stores a template where the service can read it, and returns its URL. */
   upload?(body: string, target: UploadTarget): Promise<string>
-  /** For the `Rules` of a template. */
+  /** Lists the account's resources of a parameter type, for `Fn::ValueOf` and `Fn::RefAll` in a template's `Rules`. */
   inventory?(parameterType: string): Promise<Inventory>
 }

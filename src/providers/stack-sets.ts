@@ -1,12 +1,12 @@
 import type { StackRequest } from './provider.ts'
 
-/** Who may act in the target accounts: roles of the user's own, or the organisation's. */
+/** A stack set's permission model: self-managed with the user's roles, or service-managed by the organisation. */
 export interface Permissions {
   readonly isOrganizational: boolean
   readonly administrationRole?: string | undefined
   readonly executionRole?: string | undefined
   readonly autoDeploy?: boolean | undefined
-  /** The rest of auto-deploy, which sfn does not set. An update has to send it back as it is. */
+  /** The other fields of `AutoDeployment`. sfn does not set them, but an update must resend them to keep them. */
   readonly autoDeployRules?: object | undefined
 }
 
@@ -20,17 +20,17 @@ export interface StackSet extends Permissions {
   readonly capabilities: readonly string[]
 }
 
-/** One account in one region, as it stands or as an operation left it. */
+/** A stack set's instance in one account and region. In `RolloutProgress`, `status` is the operation's result there. */
 export interface StackInstance {
   readonly account: string
   readonly region: string
-  /** The one that was targeted, which may be above the account's own. */
+  /** The organisational unit that was targeted, which may be an ancestor of the account's own unit. */
   readonly organizationalUnit: string | undefined
   readonly status: string
   readonly reason: string | undefined
 }
 
-/** Each of some accounts, or organisational units, in each of some regions. */
+/** Every combination of `ids` (accounts or organisational units) and `regions`. */
 export interface Targets {
   readonly isOrganizational: boolean
   readonly ids: readonly string[]
@@ -60,12 +60,12 @@ export interface RolloutProgress {
 export type StackSetRequest = Permissions &
   Pick<StackRequest, 'stack' | 'template' | 'parameters' | 'keptParameters' | 'capabilities' | 'tags'>
 
-/** Whatever starts an operation returns its ID. */
+/** A method that starts an operation returns the operation's ID, for `progress`. */
 export interface StackSets {
   find(name: string): Promise<StackSet | undefined>
   instances(name: string): Promise<StackInstance[]>
   create(request: StackSetRequest): Promise<void>
-  /** Updates every instance too. */
+  /** Updates the stack set and all its instances. */
   update(request: StackSetRequest, rollout: Rollout): Promise<string>
   addInstances(name: string, targets: Targets, rollout: Rollout): Promise<string>
   removeInstances(name: string, targets: Targets, rollout: Rollout, retainStacks: boolean): Promise<string>

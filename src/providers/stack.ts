@@ -6,7 +6,7 @@ export interface StackSummary {
   /** Whether a plain update may follow any failure, so that there is nothing to recover from. */
   readonly isRetryable?: boolean
   readonly description?: string | undefined
-  /** Set on nested stacks. */
+  /** Only a nested stack has `parentId` and `rootId`. */
   readonly parentId?: string | undefined
   readonly rootId?: string | undefined
   readonly createdAt: Date
@@ -16,7 +16,7 @@ export interface StackSummary {
 export interface Stack extends StackSummary {
   /** A `NoEcho` value reads `****`. */
   readonly parameters: Readonly<Record<string, string>>
-  /** Secrets that the service cannot carry over, so that an update has to be given them again. */
+  /** Secret parameters whose values the service does not keep, so that every update has to supply them. */
   readonly forgottenParameters?: readonly string[]
   readonly outputs: Readonly<Record<string, string>>
   readonly tags: Readonly<Record<string, string>>
@@ -31,16 +31,16 @@ export interface StackResource {
   /** `null` until the resource exists. */
   readonly physicalId: string | null
   readonly type: string
-  /** Whether it is a stack, for a provider whose stacks have another type than CloudFormation's. */
+  /** Whether the resource is a nested stack. Needed only where the type is not `AWS::CloudFormation::Stack`. */
   readonly isStack?: boolean | undefined
   readonly status: string
-  /** Why it failed, if it did. */
+  /** The reason, when the resource has failed. */
   readonly statusReason?: string | undefined
 }
 
 /** A stack with its resources and, to any depth, its nested stacks. */
 export interface StackTree extends Stack {
-  /** The logical IDs that lead here from the stack that was asked for. */
+  /** The logical IDs that lead from the tree's root to this stack. */
   readonly nestPath: readonly string[]
   readonly resources: readonly StackResource[]
   readonly nested: readonly StackTree[]
@@ -58,9 +58,9 @@ export interface StackEvent extends Omit<StackResource, 'statusReason'> {
 /** Read access to the stacks of one account and region. */
 export interface StackReader {
   region(): Promise<string>
-  /** By name or ID. A deleted stack answers only to its ID. */
+  /** Finds a stack by name or ID. A deleted stack is found only by its ID. */
   findStack(stack: string): Promise<Stack | undefined>
-  /** Without `statuses`, every stack that is not deleted. */
+  /** Without `statuses`, lists every stack that is not deleted. */
   listStacks(statuses?: readonly string[]): Promise<StackSummary[]>
   listResources(stack: string): Promise<StackResource[]>
   /** The template as it was sent, in JSON or YAML. */

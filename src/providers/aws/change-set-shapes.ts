@@ -16,7 +16,7 @@ const REPLACEMENTS: Readonly<Record<string, Replacement>> = {
   Conditionally: 'maybe',
 }
 
-/** A change set does not show the token of the request that made it, so its description carries that. */
+/** The service does not return a change set's request token, so sfn appends the token to the description. */
 export function describedAs(note: string, token: string): string {
   return `${note} (${token})`
 }
@@ -40,7 +40,7 @@ function statusOf({ Status, StatusReason = '', ExecutionStatus }: Sdk.ChangeSetS
   return ExecutionStatus?.startsWith('EXECUTE_') ? 'applied' : 'ready'
 }
 
-/** `detailed` is the same change, from a reply with property values. */
+/** `detailed` is the same change as `DescribeChangeSet` returns it with `IncludePropertyValues`. */
 export function toPlannedChange(
   change: Sdk.ResourceChange,
   detailed: Sdk.ResourceChange | undefined,
@@ -77,7 +77,7 @@ function merged(details: readonly Sdk.ResourceChangeDetail[]): PropertyChange[] 
     byPath.set(path, {
       path,
       before: BeforeValue ?? earlier?.before,
-      after: AfterValue === undefined ? earlier?.after : inOurWords(AfterValue),
+      after: AfterValue === undefined ? earlier?.after : markUnknownValues(AfterValue),
       replacement: strongest([replacement, earlier?.replacement ?? 'no']),
       cause: CausingEntity ?? earlier?.cause,
     })
@@ -88,14 +88,18 @@ function merged(details: readonly Sdk.ResourceChangeDetail[]): PropertyChange[] 
 function initialProperties(context = '{}'): PropertyChange[] {
   try {
     return Object.entries(JSON.parse(context).Properties ?? {}).map(([path, value]) => {
-      return { path, after: inOurWords(typeof value === 'string' ? value : JSON.stringify(value)), replacement: 'no' }
+      return {
+        path,
+        after: markUnknownValues(typeof value === 'string' ? value : JSON.stringify(value)),
+        replacement: 'no',
+      }
     })
   } catch {
-    // A large context can be cut short.
+    // The service truncates a large `AfterContext`, which is then not valid JSON.
     return []
   }
 }
 
-function inOurWords(value: string): string {
+function markUnknownValues(value: string): string {
   return value.replace(/\{\{(?:changeSet:KNOWN_AFTER_APPLY|IntrinsicFunction:[^}]*)\}\}/g, NOT_YET_KNOWN)
 }

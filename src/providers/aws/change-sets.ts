@@ -51,12 +51,12 @@ export class ChangeSets implements Planner, PlanStore {
       OnStackFailure: request.isNewStack && request.onFailure === 'delete' ? 'DELETE' : undefined,
       ClientToken: token,
     })
-    const findMade = async (): Promise<CreateChangeSetOutput | undefined> => {
+    const findCreated = async (): Promise<CreateChangeSetOutput | undefined> => {
       const ours = (await this.#summaries(StackName)).find((summary) => summary.Description === Description)
       return ours && { Id: ours.ChangeSetId, StackId: ours.StackId }
     }
     try {
-      const made = await this.#connection.write(`plan ${StackName}`, () => this.#client.send(command), findMade)
+      const made = await this.#connection.write(`plan ${StackName}`, () => this.#client.send(command), findCreated)
       return { id: made.Id ?? '', stackId: made.StackId ?? '' }
     } catch (error) {
       if (isNothingToUpdate(messageOf(error))) return undefined
@@ -65,7 +65,7 @@ export class ChangeSets implements Planner, PlanStore {
   }
 
   async read(id: string): Promise<Plan> {
-    const changeSet = await this.#whenMade(id)
+    const changeSet = await this.#waitUntilCreated(id)
     const summary = toPlanSummary(changeSet)
     const { Parameters = [], Tags, OnStackFailure } = changeSet
     return {
@@ -91,13 +91,13 @@ export class ChangeSets implements Planner, PlanStore {
 
   async apply(plan: Plan, { onFailure, terminationProtection }: ApplyOptions): Promise<Operation> {
     const StackName = plan.stackId
-    // A change set cannot ask for protection, so the empty stack gets it.
+    // A change set has no field for termination protection, so it is set on the stack before execution.
     if (terminationProtection) {
       await this.#connection.write(`protect ${nameIn(StackName)}`, () =>
         this.#client.send(new UpdateTerminationProtectionCommand({ StackName, EnableTerminationProtection: true })),
       )
     }
-    // The API reference gives this a default of true, so it is never left to the default.
+    // The API reference says that `DisableRollback` defaults to true, so sfn sends false explicitly.
     const DisableRollback = plan.hasFailureRule ? undefined : onFailure === 'nothing'
     return startOperation(this.#connection, 'apply the plan for', StackName, (ClientRequestToken) =>
       this.#client.send(new ExecuteChangeSetCommand({ ChangeSetName: plan.id, DisableRollback, ClientRequestToken })),
@@ -105,8 +105,8 @@ export class ChangeSets implements Planner, PlanStore {
   }
 
   async discard(ChangeSetName: string): Promise<void> {
-    // The service does not delete a change set that it is still making.
-    await this.#whenMade(ChangeSetName)
+    // The service does not delete a change set that is still being created.
+    await this.#waitUntilCreated(ChangeSetName)
     await this.#connection.write(`delete the plan ${nameIn(ChangeSetName)}`, () =>
       this.#client.send(new DeleteChangeSetCommand({ ChangeSetName })).catch((error: unknown) => {
         if (sdkError(error).name !== 'ChangeSetNotFoundException') throw error
@@ -123,12 +123,12 @@ export class ChangeSets implements Planner, PlanStore {
     return summaries
   }
 
-  #whenMade(id: string): Promise<DescribeChangeSetOutput> {
-    const isMade = (reply: DescribeChangeSetOutput): boolean => toPlanSummary(reply).status !== 'pending'
-    return pollUntil(() => this.#describe(id), isMade, this.#signal)
+  #waitUntilCreated(id: string): Promise<DescribeChangeSetOutput> {
+    const isCreated = (reply: DescribeChangeSetOutput): boolean => toPlanSummary(reply).status !== 'pending'
+    return pollUntil(() => this.#describe(id), isCreated, this.#signal)
   }
 
-  /** With the changes of all its pages. */
+  /** Describes a change set, with the changes of every page in one list. */
   #describe(ChangeSetName: string, IncludePropertyValues?: true): Promise<DescribeChangeSetOutput> {
     return this.#limit(async () => {
       const pages: DescribeChangeSetOutput[] = []
@@ -140,7 +140,7 @@ export class ChangeSets implements Planner, PlanStore {
     })
   }
 
-  /** Asked for values, the service leaves some changes out, so the plain reply decides what is listed. */
+  /** With `IncludePropertyValues` the service omits some changes, so the list comes from the reply without values. */
   async #changesOf(changeSet: DescribeChangeSetOutput, nestPath: readonly string[]): Promise<PlannedChange[]> {
     const changes = resourceChangesOf(changeSet)
     if (changes.length === 0) return []

@@ -87,7 +87,7 @@ async function readCurrent(connection: Connection, LoadBalancerArn: string): Pro
   }
 }
 
-/** This API calls its token a marker. */
+/** Elastic Load Balancing pages with `Marker` in place of `NextToken`. */
 async function allPages<Page extends { NextMarker?: string | undefined }>(
   send: (Marker: string | undefined) => Promise<Page>,
 ): Promise<Page[]> {

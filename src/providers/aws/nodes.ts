@@ -44,7 +44,7 @@ async function membersOf(connection: Connection, group: string): Promise<string[
   return ids
 }
 
-/** By a filter, since asking by ID fails outright when one instance is gone. */
+/** Uses a filter, because `DescribeInstances` with `InstanceIds` fails when any of the instances no longer exists. */
 async function instancesById(connection: Connection, ids: readonly string[]): Promise<Map<unknown, Instance>> {
   const client = connection.client(EC2Client)
   const found: Instance[] = []

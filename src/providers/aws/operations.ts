@@ -8,7 +8,7 @@ import { toEvent } from './shapes.ts'
 
 type Accepted = { StackId?: string | undefined; OperationId?: string | undefined; $metadata: unknown }
 
-/** All of an operation's events carry its token, so the newest few are enough. */
+/** Every event of an operation carries the request token, so a search for the token can stop after the newest events. */
 const EVENTS_SEARCHED = 100
 
 export function nameIn(nameOrId: string): string {
@@ -19,7 +19,7 @@ export function newToken(): string {
   return `sfn-${randomUUID()}`
 }
 
-/** A stack that the service does not know, as a nested one that it refused to create, has no events. */
+/** Yields no events for a stack that does not exist, such as a nested stack that the service refused to create. */
 export async function* eventsOf(connection: Connection, StackName: string): AsyncGenerator<StackEvent> {
   const pages = connection.pages(`read the events of ${nameIn(StackName)}`, (NextToken) =>
     connection.cloudFormation
@@ -32,7 +32,7 @@ export async function* eventsOf(connection: Connection, StackName: string): Asyn
   for await (const page of pages) yield* (page.StackEvents ?? []).map(toEvent)
 }
 
-/** Sends a mutation with a token of its own. `verb` completes "Cannot … the stack". */
+/** Sends a changing request with a new request token, which makes retries safe. `verb` completes "Cannot … the stack". */
 export async function startOperation(
   connection: Connection,
   verb: string,
@@ -55,7 +55,7 @@ export async function startOperation(
       const { StackId = stack, OperationId } = await send(token)
       return { stackId: StackId, operationId: OperationId, token, lastEventId }
     } catch (error) {
-      // Only an earlier attempt can have used the token. A new stack's ID still has to come from its events.
+      // A used token means that an earlier attempt succeeded. A create rethrows, to find the stack's ID in the events.
       if (sdkError(error).name === 'TokenAlreadyExistsException' && !isNew)
         return { stackId: stack, token, lastEventId }
       throw error

@@ -17,7 +17,7 @@ export function awsRecovery(connection: Connection): Recovery {
       const operation = await startOperation(connection, 'cancel the update of', StackName, (ClientRequestToken) =>
         client.send(new CancelUpdateStackCommand({ StackName, ClientRequestToken })),
       )
-      // What follows may carry the token of the update, not ours.
+      // The rollback's events may carry the cancelled update's token, so they are not filtered by token.
       return { ...operation, token: undefined }
     },
 

@@ -58,7 +58,7 @@ export function toEvent(event: Sdk.StackEvent): StackEvent {
   }
 }
 
-/** The failure that follows from a hook's verdict names only the hook. */
+/** Only the hook's own event says why a hook failed: the resource's failure event just names the hook. */
 function hookFailureIn({ HookStatus, HookType, HookStatusReason }: Sdk.StackEvent): string | undefined {
   return HookStatus?.endsWith('FAILED') ? `The hook ${HookType} failed: ${HookStatusReason ?? HookStatus}` : undefined
 }
@@ -67,7 +67,7 @@ export function templateInput(template: TemplateLocation): Sdk.ValidateTemplateI
   return 'url' in template ? { TemplateURL: template.url } : { TemplateBody: template.body }
 }
 
-/** What creating, updating and making a change set have in common. */
+/** The fields that `CreateStack`, `UpdateStack` and `CreateChangeSet` share. */
 export function stackInput(request: StackRequest): Omit<Sdk.UpdateStackInput, 'DisableRollback'> {
   return {
     StackName: request.stack,

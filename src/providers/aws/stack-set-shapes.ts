@@ -31,7 +31,7 @@ export function toInstance(summary: Sdk.StackInstanceSummary | Sdk.StackSetOpera
   }
 }
 
-/** What creating and updating have in common. */
+/** The fields that `CreateStackSet` and `UpdateStackSet` share. */
 export function stackSetInput(request: StackSetRequest): Omit<Sdk.UpdateStackSetInput, 'StackSetName'> {
   const { template, parameters, keptParameters, tags, isOrganizational, autoDeploy: Enabled } = request
   const AutoDeployment = Enabled

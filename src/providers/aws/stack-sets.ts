@@ -80,7 +80,7 @@ export class AwsStackSets implements Model.StackSets {
 
   async progress(name: string, OperationId: string): Promise<Model.RolloutProgress> {
     const [doing, input] = [`follow the operation on ${name}`, { ...this.#about(name), OperationId }]
-    // The status comes first, so that the results are complete once it is final.
+    // The status is read before the results, so that a final status always comes with complete results.
     const { StackSetOperation: { Status: status = 'QUEUED', StatusReason } = {} } = await this.#connection.read(
       doing,
       () => this.#client.send(new DescribeStackSetOperationCommand(input)),

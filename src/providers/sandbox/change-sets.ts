@@ -4,25 +4,25 @@ import { messageOf, SfnError } from '../../support/errors.ts'
 import { isSecret, MASK } from '../../template/document.ts'
 import { STACK_NAME } from '../../template/limits.ts'
 import { UNDER_REVIEW } from '../status.ts'
-import { acceptTemplate } from './acceptance.ts'
-import { Blueprint } from './blueprint.ts'
+import { type CallContext, page, requireStack } from './context.ts'
 import { newStack } from './deployment.ts'
+import { DesiredStack } from './desired-stack.ts'
 import { invalid, ServiceError } from './errors.ts'
 import { newChangeSetId } from './identities.ts'
 import { Preview } from './preview.ts'
-import { checkTypesKept, checkUpdatable, create, isWorthUpdating, requestIn, update } from './stack-writes.ts'
+import { checkTypesKept, checkUpdatable, create, needsUpdate, requestIn, update } from './stack-writes.ts'
 import { type ChangeSetRecord, findStack, type StackRecord, statusAt } from './state.ts'
 import { Timeline } from './timeline.ts'
-import { page, stackIn, type World } from './world.ts'
+import { parseAndValidate } from './validation.ts'
 
 const NO_CHANGES =
   "The submitted information didn't contain changes. Submit different information to create a change set."
 
-export function changeSetIn(
-  world: World,
+export function requireChangeSet(
+  context: CallContext,
   { StackName, ChangeSetName }: Sdk.DeleteChangeSetInput,
 ): { stack: StackRecord; changeSet: ChangeSetRecord } {
-  for (const stack of StackName ? [stackIn(world, StackName)] : world.state.stacks) {
+  for (const stack of StackName ? [requireStack(context, StackName)] : context.state.stacks) {
     const changeSet = stack.changeSets?.find(
       ({ id, name }) => id === ChangeSetName || (StackName && name === ChangeSetName),
     )
@@ -31,42 +31,42 @@ export function changeSetIn(
   throw new ServiceError('ChangeSetNotFoundException', `ChangeSet [${ChangeSetName}] does not exist`, 404)
 }
 
-function shellFor(world: World, input: Sdk.CreateChangeSetInput): StackRecord {
+function stackUnderReview(context: CallContext, input: Sdk.CreateChangeSetInput): StackRecord {
   const { StackName = '' } = input
-  const existing = findStack(world.state, StackName, world.now)
+  const existing = findStack(context.state, StackName, context.now)
   if (existing && statusAt(existing) === UNDER_REVIEW) return existing
   if (existing) throw invalid(`Stack [${StackName}] already exists and cannot be created again with the changeSet.`)
-  const { stack } = newStack(world, StackName, requestIn(world, input))
+  const { stack } = newStack(context, StackName, requestIn(context, input))
   stack.revision = { ...stack.revision, body: '', parameters: {}, tags: {} }
-  world.state.stacks.push(stack)
-  new Timeline(world, undefined).stackEvent(stack, UNDER_REVIEW, 'User Initiated')
+  context.state.stacks.push(stack)
+  new Timeline(context, undefined).stackEvent(stack, UNDER_REVIEW, 'User Initiated')
   return stack
 }
 
-export function CreateChangeSet(world: World, input: Sdk.CreateChangeSetInput): Sdk.CreateChangeSetOutput {
+export function CreateChangeSet(context: CallContext, input: Sdk.CreateChangeSetInput): Sdk.CreateChangeSetOutput {
   const { ChangeSetName: name = '', Description: description, OnStackFailure: onStackFailure } = input
   if (!STACK_NAME.test(name)) throw invalid(`Value '${name}' at 'changeSetName' failed to satisfy constraint`)
   const isNew = input.ChangeSetType === 'CREATE'
-  const stack = isNew ? shellFor(world, input) : stackIn(world, input.StackName)
-  if (!isNew) checkUpdatable(world, stack, false)
+  const stack = isNew ? stackUnderReview(context, input) : requireStack(context, input.StackName)
+  if (!isNew) checkUpdatable(context, stack, false)
   if (stack.changeSets?.some((other) => other.name === name)) {
     throw new ServiceError('AlreadyExistsException', `ChangeSet ${name} already exists`)
   }
-  const request = requestIn(world, input, isNew ? undefined : stack.revision)
-  const blueprint = new Blueprint(world, stack, request)
-  checkTypesKept(stack, blueprint)
+  const request = requestIn(context, input, isNew ? undefined : stack.revision)
+  const desired = new DesiredStack(context, stack, request)
+  checkTypesKept(stack, desired)
 
-  const id = newChangeSetId(world.region, name)
-  const changeSet: ChangeSetRecord = { id, name, description, onStackFailure, time: world.now, request, changes: [] }
-  const preview = new Preview(world)
+  const id = newChangeSetId(context.region, name)
+  const changeSet: ChangeSetRecord = { id, name, description, onStackFailure, time: context.now, request, changes: [] }
+  const preview = new Preview(context)
   try {
-    if (isNew || isWorthUpdating(stack, blueprint)) changeSet.changes = preview.changesOf(stack.id, request)
+    if (isNew || needsUpdate(stack, desired)) changeSet.changes = preview.changesOf(stack.id, request)
     else changeSet.failure = NO_CHANGES
   } catch (error) {
     if (error instanceof SfnError) throw error
     changeSet.failure = messageOf(error)
   }
-  const nested = preview.nested.map((item) => ({ ...item, name: item.id, parentId: id, time: world.now }))
+  const nested = preview.nested.map((item) => ({ ...item, name: item.id, parentId: id, time: context.now }))
   stack.changeSets = [...(stack.changeSets ?? []), changeSet, ...nested]
   return { Id: id, StackId: stack.id }
 }
@@ -86,16 +86,19 @@ function summaryOf(stack: StackRecord, changeSet: ChangeSetRecord): Sdk.ChangeSe
   }
 }
 
-export function ListChangeSets(world: World, input: Sdk.ListChangeSetsInput): Sdk.ListChangeSetsOutput {
-  const stack = stackIn(world, input.StackName)
+export function ListChangeSets(context: CallContext, input: Sdk.ListChangeSetsInput): Sdk.ListChangeSetsOutput {
+  const stack = requireStack(context, input.StackName)
   const { items, ...next } = page(stack.changeSets?.filter(({ parentId }) => !parentId) ?? [], input.NextToken)
   return { Summaries: items.map((changeSet) => summaryOf(stack, changeSet)), ...next }
 }
 
-export function DescribeChangeSet(world: World, input: Sdk.DescribeChangeSetInput): Sdk.DescribeChangeSetOutput {
-  const { stack, changeSet } = changeSetIn(world, input)
+export function DescribeChangeSet(
+  context: CallContext,
+  input: Sdk.DescribeChangeSetInput,
+): Sdk.DescribeChangeSetOutput {
+  const { stack, changeSet } = requireChangeSet(context, input)
   const { body, parameters, tags } = changeSet.request
-  const declared = acceptTemplate(body).Parameters
+  const declared = parseAndValidate(body).Parameters
   const withoutValues = (key: string, value: unknown): unknown =>
     /^(?:Path|Before|After)/.test(key) ? undefined : value
   const { items, ...next } = page(changeSet.changes, input.NextToken)
@@ -115,8 +118,8 @@ export function DescribeChangeSet(world: World, input: Sdk.DescribeChangeSetInpu
   }
 }
 
-export function ExecuteChangeSet(world: World, input: Sdk.ExecuteChangeSetInput): object {
-  const { stack, changeSet } = changeSetIn(world, input)
+export function ExecuteChangeSet(context: CallContext, input: Sdk.ExecuteChangeSetInput): object {
+  const { stack, changeSet } = requireChangeSet(context, input)
   const { ExecutionStatus } = summaryOf(stack, changeSet)
   if (ExecutionStatus !== 'AVAILABLE') {
     const message = `ChangeSet [${changeSet.id}] cannot be executed in its current execution status of [${ExecutionStatus}]`
@@ -126,20 +129,20 @@ export function ExecuteChangeSet(world: World, input: Sdk.ExecuteChangeSetInput)
     throw invalid('Either DisableRollback or OnStackFailure can be specified, not both.')
   }
   const isNew = statusAt(stack) === UNDER_REVIEW
-  if (!isNew) checkUpdatable(world, stack, !input.DisableRollback)
+  if (!isNew) checkUpdatable(context, stack, !input.DisableRollback)
   stack.changeSets = undefined
-  const [timeline, blueprint] = [
-    new Timeline(world, input.ClientRequestToken),
-    new Blueprint(world, stack, changeSet.request),
+  const [timeline, desired] = [
+    new Timeline(context, input.ClientRequestToken),
+    new DesiredStack(context, stack, changeSet.request),
   ]
   if (isNew)
-    create(timeline, stack, blueprint, changeSet.onStackFailure ?? (input.DisableRollback ? 'DO_NOTHING' : 'ROLLBACK'))
-  else update(timeline, stack, blueprint, !input.DisableRollback)
+    create(timeline, stack, desired, changeSet.onStackFailure ?? (input.DisableRollback ? 'DO_NOTHING' : 'ROLLBACK'))
+  else update(timeline, stack, desired, !input.DisableRollback)
   return {}
 }
 
-export function DeleteChangeSet(world: World, input: Sdk.DeleteChangeSetInput): object {
-  const { stack, changeSet } = changeSetIn(world, input)
+export function DeleteChangeSet(context: CallContext, input: Sdk.DeleteChangeSetInput): object {
+  const { stack, changeSet } = requireChangeSet(context, input)
   stack.changeSets = stack.changeSets?.filter(({ id, parentId }) => (parentId ?? id) !== changeSet.id)
   return {}
 }

@@ -2,13 +2,13 @@ import { isDeepStrictEqual } from 'node:util'
 import { mapValues, own } from '../../support/data.ts'
 import { NESTED_STACK } from '../../template/document.ts'
 import { factsOf } from '../../template/resource-facts.ts'
-import type { Blueprint } from './blueprint.ts'
+import { type CallContext, download } from './context.ts'
+import type { DesiredStack } from './desired-stack.ts'
 import type { Request, ResourceRecord, StackRecord } from './state.ts'
-import { download, type World } from './world.ts'
 
 export type Change = 'create' | 'modify' | 'replace'
 
-// The service compares scalars as text, and a record loses its undefined keys in storage.
+// The service compares scalars as text, so 1 equals "1". Undefined keys are dropped, as they are in the state file.
 function comparable(value: unknown): unknown {
   if (value === undefined) return undefined
   const asText = (_: string, item: unknown): unknown =>
@@ -32,27 +32,31 @@ export function changeOf(before: ResourceRecord | undefined, after: ResourceReco
   return changed.length > 0 || differs(before.metadata, after.metadata) ? 'modify' : undefined
 }
 
-/** Whether the service would act. A new description, or the same template laid out anew, is no update. */
-export function hasUpdates(stack: StackRecord, blueprint: Blueprint): boolean {
-  const facets = ({ parameters, tags, notificationTopics }: Request): unknown => [parameters, tags, notificationTopics]
+/** Whether the service would start an update. It does not for a new description or a reformatted template. */
+export function hasUpdates(stack: StackRecord, desired: DesiredStack): boolean {
+  const inputsOf = ({ parameters, tags, notificationTopics }: Request): unknown => [
+    parameters,
+    tags,
+    notificationTopics,
+  ]
   const attributes = (record?: ResourceRecord): unknown => [record?.deletionPolicy, record?.updateReplacePolicy]
-  if (differs(facets(stack.revision), facets(blueprint.revision))) return true
-  if (Object.keys(stack.resources).some((id) => !blueprint.resources.has(id))) return true
+  if (differs(inputsOf(stack.revision), inputsOf(desired.revision))) return true
+  if (Object.keys(stack.resources).some((id) => !desired.resources.has(id))) return true
   try {
     const isChanging = (id: string): boolean => {
-      const [before, after] = [own(stack.resources, id), blueprint.desired(id)]
+      const [before, after] = [own(stack.resources, id), desired.resource(id)]
       return changeOf(before, after) !== undefined || differs(attributes(before), attributes(after))
     }
-    return blueprint.waves.flat().some(isChanging) || differs(stack.revision.outputs, blueprint.outputs())
+    return desired.waves.flat().some(isChanging) || differs(stack.revision.outputs, desired.outputs())
   } catch {
-    // The update will meet the same error, and report it as an event.
+    // An expression that cannot be evaluated counts as a change, so that the update reports the error in an event.
     return true
   }
 }
 
-/** What a stack resource asks of its nested stack, which inherits tags and capabilities. */
+/** The request that an `AWS::CloudFormation::Stack` resource makes. A nested stack inherits tags and capabilities. */
 export function nestedRequest(
-  world: World,
+  context: CallContext,
   parent: Request,
   { type, properties }: ResourceRecord,
 ): Request | undefined {
@@ -67,7 +71,7 @@ export function nestedRequest(
     Tags?: { Key: string; Value: string }[]
   }
   return {
-    body: download(world, String(TemplateURL)),
+    body: download(context, String(TemplateURL)),
     parameters: mapValues(Parameters, (value, name) => {
       if (typeof value !== 'object') return String(value)
       throw new Error(`Value of property Parameters must be an object with String (or simple type) properties: ${name}`)

@@ -7,12 +7,12 @@ import type { Timeline } from './timeline.ts'
 export interface Removal {
   readonly logicalId: string
   readonly record: ResourceRecord
-  /** `DeletionPolicy`, or `UpdateReplacePolicy` for the old half of a replacement. */
+  /** `DeletionPolicy`, or `UpdateReplacePolicy` for a resource that has been replaced. */
   readonly policy: string | undefined
 }
 
-/** `undoing` removes what the same operation made, which `sandbox.fail` and `RetainExceptOnCreate` let go. */
-export type Occasion = 'requested' | 'undoing'
+/** A `rollback` deletes what the failed operation created, and ignores `sandbox.fail` and `RetainExceptOnCreate`. */
+export type DeletionCause = 'requested' | 'rollback'
 
 export function removalsOf(resources: Readonly<Record<string, ResourceRecord>>): Removal[] {
   return Object.entries(resources).map(([logicalId, record]) => ({ logicalId, record, policy: record.deletionPolicy }))
@@ -23,7 +23,7 @@ export function removeResources(
   timeline: Timeline,
   stack: StackRecord,
   removals: readonly Removal[],
-  occasion: Occasion,
+  cause: DeletionCause,
 ): string[] {
   const remaining = new Map(removals.filter(({ record }) => !record.deleted).map((item) => [item.logicalId, item]))
   const { waves } = inDependencyOrder(new Map([...remaining].map(([id, { record }]) => [id, record.needs])))
@@ -32,8 +32,7 @@ export function removeResources(
   for (const wave of waves.reverse()) {
     const due = wave.filter((id) => !stillNeeded.has(id)).map((id) => remaining.get(id) as Removal)
     const isRetained = ({ policy, record }: Removal): boolean =>
-      record.physicalId !== '' &&
-      (policy === 'Retain' || (policy === 'RetainExceptOnCreate' && occasion === 'requested'))
+      record.physicalId !== '' && (policy === 'Retain' || (policy === 'RetainExceptOnCreate' && cause === 'requested'))
     for (const item of due) {
       timeline.resourceEvent(
         stack,
@@ -45,13 +44,13 @@ export function removeResources(
     }
     timeline.wait()
     for (const { logicalId, record } of due.filter((item) => !isRetained(item))) {
-      const reason = tryToDelete(timeline, logicalId, record, occasion)
+      const reason = tryToDelete(timeline, logicalId, record, cause)
       timeline.resourceEvent(stack, logicalId, record, reason ? 'DELETE_FAILED' : DELETED, reason)
       if (reason) failed.push(logicalId)
       else record.deleted = true
     }
-    const survivors = wave.map((id) => remaining.get(id) as Removal).filter(({ record }) => !record.deleted)
-    for (const need of survivors.flatMap(({ record }) => record.needs)) stillNeeded.add(need)
+    const undeleted = wave.map((id) => remaining.get(id) as Removal).filter(({ record }) => !record.deleted)
+    for (const need of undeleted.flatMap(({ record }) => record.needs)) stillNeeded.add(need)
   }
   return failed
 }
@@ -60,27 +59,27 @@ function tryToDelete(
   timeline: Timeline,
   logicalId: string,
   record: ResourceRecord,
-  occasion: Occasion,
+  cause: DeletionCause,
 ): string | undefined {
   if (record.physicalId === '') return undefined
-  const planned =
-    occasion === 'requested' ? timeline.plannedFailure(logicalId) : timeline.plannedRollbackFailure(logicalId)
-  if (planned || record.type !== NESTED_STACK) return planned
-  const child = timeline.world.state.stacks.find(({ id }) => id === record.physicalId)
-  const reason = child && statusAt(child) !== DELETED ? deleteStack(timeline, child, occasion) : undefined
+  const configured =
+    cause === 'requested' ? timeline.configuredFailure(logicalId) : timeline.configuredRollbackFailure(logicalId)
+  if (configured || record.type !== NESTED_STACK) return configured
+  const child = timeline.context.state.stacks.find(({ id }) => id === record.physicalId)
+  const reason = child && statusAt(child) !== DELETED ? deleteStack(timeline, child, cause) : undefined
   return reason && `Embedded stack ${record.physicalId} was not successfully deleted: ${reason}`
 }
 
-/** Returns why the stack is still there, if it is. */
+/** Returns the reason when the stack could not be deleted. */
 export function deleteStack(
   timeline: Timeline,
   stack: StackRecord,
-  occasion: Occasion,
+  cause: DeletionCause,
   retained: readonly string[] = [],
 ): string | undefined {
   const statusBefore = statusAt(stack)
   timeline.stackEvent(stack, 'DELETE_IN_PROGRESS', 'User Initiated')
-  const inUse = exportInUse(timeline.world.state, stack, () => true)
+  const inUse = exportInUse(timeline.context.state, stack, () => true)
   if (inUse) {
     const reason = `Delete canceled. Cannot delete export ${inUse.name} as it is in use by ${inUse.importers}.`
     timeline.stackEvent(stack, statusBefore, reason)
@@ -89,7 +88,7 @@ export function deleteStack(
   const removals = removalsOf(stack.resources).map((item) =>
     retained.includes(item.logicalId) ? { ...item, policy: 'Retain' } : item,
   )
-  const failed = removeResources(timeline, stack, removals, occasion)
+  const failed = removeResources(timeline, stack, removals, cause)
   if (failed.length > 0) {
     const reason = `The following resource(s) failed to delete: [${failed.join(', ')}]. `
     timeline.stackEvent(stack, 'DELETE_FAILED', reason)
@@ -101,7 +100,7 @@ export function deleteStack(
   return undefined
 }
 
-/** The first of a stack's exports that `isAtRisk` and that another stack imports. */
+/** Finds an export that is about to change or go (`isAtRisk`) while another stack imports it. */
 export function exportInUse(
   state: RegionState,
   stack: StackRecord,

@@ -1,15 +1,15 @@
 import { own } from '../../support/data.ts'
 import { messageOf } from '../../support/errors.ts'
 import { NESTED_STACK } from '../../template/document.ts'
-import { Blueprint } from './blueprint.ts'
 import { type Change, changeOf, differs, nestedRequest } from './changes.ts'
+import type { CallContext } from './context.ts'
 import { exportInUse, type Removal, removalsOf, removeResources } from './deletion.ts'
+import { DesiredStack } from './desired-stack.ts'
 import { generatedName, newPhysicalId, newStackId } from './identities.ts'
 import { denial } from './policy.ts'
 import { rollBackCreation, rollBackUpdate } from './rollback.ts'
 import { exporterOf, type Request, type ResourceRecord, type Revision, type StackRecord } from './state.ts'
 import type { Timeline } from './timeline.ts'
-import type { World } from './world.ts'
 
 interface Step {
   readonly logicalId: string
@@ -19,20 +19,24 @@ interface Step {
   nested?: Deployment
 }
 
-export function newStack(world: World, name: string, request: Request): { stack: StackRecord; blueprint: Blueprint } {
+export function newStack(
+  context: CallContext,
+  name: string,
+  request: Request,
+): { stack: StackRecord; desired: DesiredStack } {
   const revision: Revision = { ...request, secrets: [], outputs: [], imports: [] }
-  const stack: StackRecord = { id: newStackId(world.region, name), name, revision, resources: {}, events: [] }
-  return { stack, blueprint: new Blueprint(world, stack, request) }
+  const stack: StackRecord = { id: newStackId(context.region, name), name, revision, resources: {}, events: [] }
+  return { stack, desired: new DesiredStack(context, stack, request) }
 }
 
 /**
- * One stack's part in a create or an update. `apply` leaves the old resources standing, so that the
- * root can then `commit` or `rollBack` the whole tree.
+ * Creates or updates one stack of a tree. `apply` does not delete replaced or removed resources, so that the
+ * root stack can afterwards `commit` or `rollBack` the whole tree.
  */
 export class Deployment {
   readonly #timeline: Timeline
   readonly #stack: StackRecord
-  readonly #blueprint: Blueprint
+  readonly #desired: DesiredStack
   readonly #verb: 'CREATE' | 'UPDATE'
   readonly #policy: string | undefined
   readonly #before: Pick<StackRecord, 'revision' | 'resources'>
@@ -41,33 +45,33 @@ export class Deployment {
   constructor(
     timeline: Timeline,
     stack: StackRecord,
-    blueprint: Blueprint,
+    desired: DesiredStack,
     verb: 'CREATE' | 'UPDATE',
     policy?: string,
   ) {
     this.#timeline = timeline
     this.#stack = stack
-    this.#blueprint = blueprint
+    this.#desired = desired
     this.#verb = verb
     this.#policy = policy
     this.#before = { revision: stack.revision, resources: { ...stack.resources } }
   }
 
-  /** Returns why it failed, if it did. */
+  /** Returns the reason when the deployment failed. */
   apply(): string | undefined {
     this.#timeline.stackEvent(this.#stack, `${this.#verb}_IN_PROGRESS`, 'User Initiated')
     const failure = this.#tryToApply()
     const { outputs } = this.#before.revision
-    this.#stack.revision = failure ? { ...this.#blueprint.revision, outputs } : this.#blueprint.revision
+    this.#stack.revision = failure ? { ...this.#desired.revision, outputs } : this.#desired.revision
     const success = this.#verb === 'CREATE' ? 'CREATE_COMPLETE' : 'UPDATE_COMPLETE_CLEANUP_IN_PROGRESS'
     if (!failure) this.#timeline.stackEvent(this.#stack, success)
     return failure
   }
 
-  /** Removes what the update made obsolete. A failure here does not fail the update. */
+  /** Deletes replaced and removed resources. A failed delete in this clean-up does not fail the update. */
   commit(): void {
     if (this.#verb === 'CREATE') return
-    for (const step of this.#steps) this.#revisit(step, (nested) => nested.commit())
+    for (const step of this.#steps) this.#finishNested(step, (nested) => nested.commit())
     const replaced = this.#steps.flatMap(({ logicalId, change, before, after }): Removal[] =>
       change === 'replace' && before ? [{ logicalId, record: before, policy: after.updateReplacePolicy }] : [],
     )
@@ -83,15 +87,15 @@ export class Deployment {
     else rollBackUpdate(this.#timeline, this.#stack, { reason })
   }
 
-  /** Stops where it failed, as when rollback is off. */
-  giveUp(reason: string): void {
-    for (const { nested } of this.#steps) if (nested && nested.#verb === 'UPDATE') nested.giveUp(reason)
+  /** Marks the stack as failed, and leaves its resources as they are. */
+  stopWithoutRollback(reason: string): void {
+    for (const { nested } of this.#steps) if (nested && nested.#verb === 'UPDATE') nested.stopWithoutRollback(reason)
     this.#timeline.stackEvent(this.#stack, `${this.#verb}_FAILED`, reason)
   }
 
   #tryToApply(): string | undefined {
     try {
-      for (const wave of this.#blueprint.waves) {
+      for (const wave of this.#desired.waves) {
         const failed = this.#applyWave(wave)
         if (failed.length > 0) return this.#summary(failed)
       }
@@ -101,7 +105,7 @@ export class Deployment {
         this.#timeline.resourceEvent(this.#stack, logicalId, record, 'UPDATE_FAILED', denied)
         return this.#summary([logicalId])
       }
-      this.#blueprint.revision.outputs = this.#blueprint.outputs()
+      this.#desired.revision.outputs = this.#desired.outputs()
       return this.#exportConflict()
     } catch (error) {
       return messageOf(error)
@@ -112,7 +116,7 @@ export class Deployment {
     return `The following resource(s) failed to ${this.#verb.toLowerCase()}: [${failed.join(', ')}]. `
   }
 
-  /** Returns the logical IDs that failed. The first failure cancels the rest of its wave. */
+  /** Returns the logical IDs that failed. The first failure cancels the other resources of the wave. */
   #applyWave(wave: readonly string[]): string[] {
     const steps = wave.flatMap((logicalId) => this.#plan(logicalId) ?? [])
     const report = (step: Step, stage: string, reason?: string): void => {
@@ -137,8 +141,8 @@ export class Deployment {
 
   #plan(logicalId: string): Step | undefined {
     const before = own(this.#stack.resources, logicalId)
-    const after = this.#blueprint.desired(logicalId)
-    // Any update visits every nested stack, since tags and parameters may have to be passed down.
+    const after = this.#desired.resource(logicalId)
+    // Every nested stack is updated with its parent, since tags and parameters may have to be passed down.
     const change = changeOf(before, after) ?? (after.type === NESTED_STACK ? 'modify' : undefined)
     if (before && change !== 'create') after.physicalId = before.physicalId
     if (change) return { logicalId, change, before, after }
@@ -148,47 +152,49 @@ export class Deployment {
 
   #perform(step: Step): string | undefined {
     const { logicalId, change, before, after } = step
-    const isVisit = after.type === NESTED_STACK && before && !differs(before.properties, after.properties)
+    const isUnchangedNestedStack =
+      after.type === NESTED_STACK && before && !differs(before.properties, after.properties)
     const action = change === 'replace' ? 'Update:Replace' : 'Update:Modify'
-    const denied = change === 'create' || isVisit ? undefined : denial(this.#policy, action, logicalId, after.type)
-    const refusal = denied ?? this.#timeline.plannedFailure(logicalId)
+    const denied =
+      change === 'create' || isUnchangedNestedStack ? undefined : denial(this.#policy, action, logicalId, after.type)
+    const refusal = denied ?? this.#timeline.configuredFailure(logicalId)
     if (refusal) return refusal
     if (after.type === NESTED_STACK) return this.#performNested(step)
     if (change === 'modify') return undefined
-    after.physicalId = newPhysicalId(this.#timeline.world.region, this.#stack.name, logicalId, after)
+    after.physicalId = newPhysicalId(this.#timeline.context.region, this.#stack.name, logicalId, after)
     if (change === 'create' || after.physicalId !== before?.physicalId) return undefined
     return `CloudFormation cannot update a stack when a custom-named resource requires replacing. Rename ${after.physicalId} and update the stack again.`
   }
 
   #performNested(step: Step): string | undefined {
-    const { world } = this.#timeline
+    const { context } = this.#timeline
     const { logicalId, change, after } = step
     try {
-      const request = nestedRequest(world, this.#blueprint.revision, after) as Request
-      const existing = world.state.stacks.find(({ id }) => id === after.physicalId)
+      const request = nestedRequest(context, this.#desired.revision, after) as Request
+      const existing = context.state.stacks.find(({ id }) => id === after.physicalId)
       if (existing) {
-        const blueprint = new Blueprint(world, existing, request)
-        step.nested = new Deployment(this.#timeline, existing, blueprint, 'UPDATE', existing.policy)
+        const desired = new DesiredStack(context, existing, request)
+        step.nested = new Deployment(this.#timeline, existing, desired, 'UPDATE', existing.policy)
       } else {
-        const { stack, blueprint } = newStack(world, generatedName(this.#stack.name, logicalId), request)
+        const { stack, desired } = newStack(context, generatedName(this.#stack.name, logicalId), request)
         Object.assign(stack, { parentId: this.#stack.id, rootId: this.#stack.rootId ?? this.#stack.id })
-        world.state.stacks.push(stack)
+        context.state.stacks.push(stack)
         after.physicalId = stack.id
         this.#timeline.resourceEvent(this.#stack, logicalId, after, 'CREATE_IN_PROGRESS', 'Resource creation Initiated')
-        step.nested = new Deployment(this.#timeline, stack, blueprint, 'CREATE')
+        step.nested = new Deployment(this.#timeline, stack, desired, 'CREATE')
       }
     } catch (error) {
       return messageOf(error)
     }
     const failure = step.nested.apply()
-    if (failure && change === 'create') step.nested.giveUp(failure)
+    if (failure && change === 'create') step.nested.stopWithoutRollback(failure)
     if (failure && change !== 'create') this.#timeline.stackEvent(step.nested.#stack, 'UPDATE_FAILED', failure)
     const verb = change === 'create' ? 'created' : 'updated'
     return failure && `Embedded stack ${after.physicalId} was not successfully ${verb}: ${failure}`
   }
 
-  /** The parent reports on a nested stack again while that one finishes its own work. */
-  #revisit({ logicalId, after, nested }: Step, finish: (nested: Deployment) => void): void {
+  /** The parent emits a second pair of events for a nested stack while the nested stack cleans up. */
+  #finishNested({ logicalId, after, nested }: Step, finish: (nested: Deployment) => void): void {
     if (!nested || nested.#verb === 'CREATE') return
     this.#timeline.resourceEvent(this.#stack, logicalId, after, 'UPDATE_IN_PROGRESS')
     finish(nested)
@@ -196,12 +202,12 @@ export class Deployment {
   }
 
   #dropped(): Removal[] {
-    return removalsOf(this.#before.resources).filter(({ logicalId }) => !this.#blueprint.resources.has(logicalId))
+    return removalsOf(this.#before.resources).filter(({ logicalId }) => !this.#desired.resources.has(logicalId))
   }
 
   #exportConflict(): string | undefined {
-    const { state } = this.#timeline.world
-    const { outputs } = this.#blueprint.revision
+    const { state } = this.#timeline.context
+    const { outputs } = this.#desired.revision
     for (const { exportName } of outputs) {
       const other = exportName ? exporterOf(state, exportName)?.stack : undefined
       if (other && other !== this.#stack)

@@ -1,6 +1,6 @@
 import { SfnError } from '../../support/errors.ts'
 
-/** Shaped like the SDK's own errors, so that callers cannot tell the difference. */
+/** Has the fields of an SDK error, so that callers handle a refusal by the sandbox as they would one by AWS. */
 export class ServiceError extends Error {
   readonly $fault = 'client'
   readonly $metadata: { httpStatusCode: number }

@@ -22,14 +22,14 @@ export function checkPolicy(body: string, logicalIds: readonly string[]): void {
   const refuse = (reason: string): Error => invalid(`Error validating stack policy: ${reason}`)
   if (Buffer.byteLength(body) > LIMITS.policyBody) throw refuse(`it is over ${LIMITS.policyBody} bytes`)
   const statements = statementsOf(body)
-  const isSound = (statement: Statement): boolean =>
+  const isValid = (statement: Statement): boolean =>
     isRecord(statement) &&
     (statement.Effect === 'Allow' || statement.Effect === 'Deny') &&
     statement.Principal === '*' &&
     listOf(statement.Action ?? statement.NotAction ?? '').every((action) =>
       /^Update:(?:\*|Modify|Replace|Delete)$/.test(String(action)),
     )
-  if (statements.length === 0 || !statements.every(isSound)) throw refuse('Invalid stack policy')
+  if (statements.length === 0 || !statements.every(isValid)) throw refuse('Invalid stack policy')
   for (const resource of statements.flatMap((statement) => listOf(statement.Resource ?? statement.NotResource))) {
     if (!resource.includes('*') && !logicalIds.some((id) => resource === `${RESOURCE_PREFIX}${id}`)) {
       throw refuse(
@@ -39,7 +39,7 @@ export function checkPolicy(body: string, logicalIds: readonly string[]): void {
   }
 }
 
-/** With any policy set, what it does not allow is denied. */
+/** The reason why a stack policy forbids an action. Once a stack has a policy, an action needs an explicit Allow. */
 export function denial(
   policy: string | undefined,
   action: UpdateAction,

@@ -2,77 +2,77 @@ import type * as Sdk from '@aws-sdk/client-cloudformation'
 import { isRecord, own } from '../../support/data.ts'
 import { referencesIn } from '../../template/references.ts'
 import { factsOf } from '../../template/resource-facts.ts'
-import { Blueprint } from './blueprint.ts'
 import { changedProperties, changeOf, differs, nestedRequest } from './changes.ts'
+import type { CallContext } from './context.ts'
 import { newStack } from './deployment.ts'
+import { DesiredStack } from './desired-stack.ts'
 import { generatedName, newChangeSetId, newPhysicalId } from './identities.ts'
 import type { ChangeSetRecord, Request, ResourceRecord, StackRecord } from './state.ts'
-import type { World } from './world.ts'
 
 export type NestedPreview = Pick<ChangeSetRecord, 'id' | 'request' | 'changes'>
 
 const KNOWN_AFTER_APPLY = '{{changeSet:KNOWN_AFTER_APPLY}}'
 
-/** Plays a request through on a copy of the region, and notes what each resource would undergo. */
+/** Computes a change set by applying the request to a copy of the region's state. */
 export class Preview {
   readonly nested: NestedPreview[] = []
-  readonly #world: World
-  /** The IDs that only this rehearsal made up, in lower case. */
-  readonly #madeUp: string[] = []
+  readonly #context: CallContext
+  /** IDs generated for the preview, in lower case. A value that contains such an ID is not known until execution. */
+  readonly #generatedIds: string[] = []
 
-  constructor(world: World) {
-    this.#world = { ...world, state: structuredClone(world.state) }
+  constructor(context: CallContext) {
+    this.#context = { ...context, state: structuredClone(context.state) }
   }
 
   changesOf(stackId: string, request: Request): Sdk.ResourceChange[] {
-    const stack = this.#world.state.stacks.find(({ id }) => id === stackId) as StackRecord
-    const blueprint = new Blueprint(this.#world, stack, request)
+    const stack = this.#context.state.stacks.find(({ id }) => id === stackId) as StackRecord
+    const desired = new DesiredStack(this.#context, stack, request)
     const replaced = new Set<string>()
     const isCause = (name: string): boolean =>
-      replaced.has(name) || own(stack.revision.parameters, name) !== own(blueprint.revision.parameters, name)
+      replaced.has(name) || own(stack.revision.parameters, name) !== own(desired.revision.parameters, name)
 
-    const changes = blueprint.waves.flat().flatMap((id): Sdk.ResourceChange[] => {
-      const [before, after] = [own(stack.resources, id), blueprint.desired(id)]
+    const changes = desired.waves.flat().flatMap((id): Sdk.ResourceChange[] => {
+      const [before, after] = [own(stack.resources, id), desired.resource(id)]
       const change = changeOf(before, after)
       stack.resources[id] = after
       after.physicalId = (change === 'create' ? '' : before?.physicalId) ?? ''
-      const ChangeSetId = this.#enter(stack, id, after, blueprint.revision)
+      const ChangeSetId = this.#previewNested(stack, id, after, desired.revision)
       if (!after.physicalId || change === 'replace') this.#name(stack, id, after)
       if (change === 'replace') replaced.add(id)
       const common = { LogicalResourceId: id, ResourceType: after.type, ChangeSetId }
-      if (!before || change === 'create') return [{ ...common, Action: 'Add', AfterContext: this.#context(after) }]
+      if (!before || change === 'create') return [{ ...common, Action: 'Add', AfterContext: this.#afterContext(after) }]
 
       const causeOf = (name: string): string | undefined =>
-        referencesIn(own(blueprint.resources.get(id)?.Properties, name)).find(({ target }) => isCause(target))?.target
+        referencesIn(own(desired.resources.get(id)?.Properties, name)).find(({ target }) => isCause(target))?.target
       const Details = this.#details(before, after, causeOf)
       return Details.length > 0 || ChangeSetId ? [{ ...common, ...modification(after, Details) }] : []
     })
-    const removed = Object.entries(stack.resources).filter(([id]) => !blueprint.resources.has(id))
-    stack.revision = { ...blueprint.revision, outputs: blueprint.outputs() }
+    const removed = Object.entries(stack.resources).filter(([id]) => !desired.resources.has(id))
+    stack.revision = { ...desired.revision, outputs: desired.outputs() }
     return [...changes, ...removed.map(([id, record]) => removal(id, record))]
   }
 
-  /** Returns the ID of a nested stack's change set, if anything in it changes. */
-  #enter(parent: StackRecord, logicalId: string, record: ResourceRecord, from: Request): string | undefined {
-    const request = nestedRequest(this.#world, from, record)
+  /** Returns the ID of a nested stack's change set, if the nested stack has changes. */
+  #previewNested(parent: StackRecord, logicalId: string, record: ResourceRecord, from: Request): string | undefined {
+    const request = nestedRequest(this.#context, from, record)
     if (!request) return undefined
     if (!record.physicalId) {
-      const { stack } = newStack(this.#world, generatedName(parent.name, logicalId), request)
-      this.#world.state.stacks.push(stack)
-      this.#madeUp.push(stack.name.toLowerCase())
+      const { stack } = newStack(this.#context, generatedName(parent.name, logicalId), request)
+      this.#context.state.stacks.push(stack)
+      this.#generatedIds.push(stack.name.toLowerCase())
       record.physicalId = stack.id
     }
     const changes = this.changesOf(record.physicalId, request)
     if (changes.length === 0) return undefined
-    const id = newChangeSetId(this.#world.region, logicalId)
+    const id = newChangeSetId(this.#context.region, logicalId)
     this.nested.push({ id, request, changes })
     return id
   }
 
   #name(stack: StackRecord, logicalId: string, record: ResourceRecord): void {
-    record.physicalId = newPhysicalId(this.#world.region, stack.name, logicalId, record)
+    record.physicalId = newPhysicalId(this.#context.region, stack.name, logicalId, record)
     if (!Object.values(record.properties).includes(record.physicalId))
-      this.#madeUp.push(record.physicalId.toLowerCase())
+      this.#generatedIds.push(record.physicalId.toLowerCase())
   }
 
   #details(
@@ -106,14 +106,14 @@ export class Preview {
     return [...keys].flatMap((key) => this.#targets(`${Path}/${key}`, own(before, key), own(after, key)))
   }
 
-  #context({ properties }: ResourceRecord): string | undefined {
+  #afterContext({ properties }: ResourceRecord): string | undefined {
     return this.#text({ Properties: properties })
   }
 
   #text(value: unknown): string | undefined {
     const known = (_: string, item: unknown): unknown => {
       const text = typeof item === 'string' ? item.toLowerCase() : ''
-      return text && this.#madeUp.some((id) => text.includes(id)) ? KNOWN_AFTER_APPLY : item
+      return text && this.#generatedIds.some((id) => text.includes(id)) ? KNOWN_AFTER_APPLY : item
     }
     if (value === undefined) return undefined
     return typeof value === 'object' ? JSON.stringify(value, known) : String(known('', value))

@@ -1,14 +1,14 @@
 import type * as Sdk from '@aws-sdk/client-cloudformation'
 import { own } from '../../support/data.ts'
+import { type CallContext, requireStack } from './context.ts'
 import { deleteStack, type Removal, removalsOf, removeResources } from './deletion.ts'
 import { invalid } from './errors.ts'
-import { eventsBy, familyOf, type StackRecord, statusAt } from './state.ts'
+import { eventsBy, type StackRecord, statusAt, withNestedStacks } from './state.ts'
 import { Timeline } from './timeline.ts'
-import { stackIn, type World } from './world.ts'
 
 interface Rollback {
   readonly reason: string
-  /** As `ContinueUpdateRollback` names them. */
+  /** Resources to skip, as `LogicalId` or `NestedStackName.LogicalId`. */
   readonly skip?: readonly string[] | undefined
 }
 
@@ -19,7 +19,7 @@ export function takeSnapshot(stack: StackRecord): void {
 
 export function rollBackCreation(timeline: Timeline, stack: StackRecord, reason: string): void {
   timeline.stackEvent(stack, 'ROLLBACK_IN_PROGRESS', `${reason.replace(/\.? *$/, '.')} Rollback requested by user.`)
-  const failed = removeResources(timeline, stack, removalsOf(stack.resources), 'undoing')
+  const failed = removeResources(timeline, stack, removalsOf(stack.resources), 'rollback')
   stack.revision = { ...stack.revision, imports: [] }
   if (failed.length === 0) timeline.stackEvent(stack, 'ROLLBACK_COMPLETE')
   else
@@ -30,7 +30,7 @@ export function rollBackCreation(timeline: Timeline, stack: StackRecord, reason:
     )
 }
 
-/** Undoes what the events since the snapshot tell of. Returns why it could not, if it could not. */
+/** Restores each resource that has an event since the snapshot. Returns the reason when the rollback failed. */
 export function rollBackUpdate(timeline: Timeline, stack: StackRecord, rollback: Rollback): string | undefined {
   const { revision, resources, eventCount } = stack.stable ?? { ...stack, eventCount: stack.events.length }
   const touched = stack.events.slice(eventCount).flatMap(({ resource }) => resource ?? [])
@@ -44,7 +44,7 @@ export function rollBackUpdate(timeline: Timeline, stack: StackRecord, rollback:
     const isSkipped = rollback.skip?.includes(stack.parentId ? `${stack.name}.${logicalId}` : logicalId)
     const reason = isSkipped
       ? undefined
-      : (timeline.plannedRollbackFailure(logicalId) ?? rollBackNested(timeline, record.physicalId, rollback))
+      : (timeline.configuredRollbackFailure(logicalId) ?? rollBackNested(timeline, record.physicalId, rollback))
     timeline.resourceEvent(stack, logicalId, record, reason ? 'UPDATE_FAILED' : 'UPDATE_COMPLETE', reason)
     if (reason) failed.push(logicalId)
   }
@@ -62,55 +62,60 @@ export function rollBackUpdate(timeline: Timeline, stack: StackRecord, rollback:
       const { needs = [], deletionPolicy: policy } = own(stack.resources, logicalId) ?? {}
       return { logicalId, record: { type, physicalId, properties: {}, needs }, policy }
     })
-  removeResources(timeline, stack, made, 'undoing')
+  removeResources(timeline, stack, made, 'rollback')
   Object.assign(stack, structuredClone({ revision, resources }))
   timeline.stackEvent(stack, 'UPDATE_ROLLBACK_COMPLETE')
   return undefined
 }
 
 function rollBackNested(timeline: Timeline, physicalId: string, { skip }: Rollback): string | undefined {
-  const child = timeline.world.state.stacks.find(({ id }) => id === physicalId)
+  const child = timeline.context.state.stacks.find(({ id }) => id === physicalId)
   const isUntouched = child?.events.length === child?.stable?.eventCount
   if (!child || isUntouched || statusAt(child) === 'UPDATE_ROLLBACK_COMPLETE') return undefined
   const reason = rollBackUpdate(timeline, child, { reason: 'Initiated by parent stack', skip })
   return reason && `Embedded stack ${physicalId} was not successfully updated: ${reason}`
 }
 
-function rootIn(world: World, name: string | undefined, action: string, statuses: readonly string[]): StackRecord {
-  const stack = stackIn(world, name)
-  if (!stack.parentId && statuses.includes(statusAt(stack, world.now))) return stack
+function requireRootStack(
+  context: CallContext,
+  name: string | undefined,
+  action: string,
+  statuses: readonly string[],
+): StackRecord {
+  const stack = requireStack(context, name)
+  if (!stack.parentId && statuses.includes(statusAt(stack, context.now))) return stack
   throw invalid(`${action} cannot be called from current stack status`)
 }
 
-export function CancelUpdateStack(world: World, input: Sdk.CancelUpdateStackInput): object {
-  const root = rootIn(world, input.StackName, 'CancelUpdateStack', ['UPDATE_IN_PROGRESS'])
-  // The update was worked out to its end. What has not happened yet now never does.
-  for (const stack of familyOf(world.state, root)) {
-    stack.events = eventsBy(stack, world.now)
-    const begun = new Set(stack.events.map(({ resource }) => resource?.logicalId))
+export function CancelUpdateStack(context: CallContext, input: Sdk.CancelUpdateStackInput): object {
+  const root = requireRootStack(context, input.StackName, 'CancelUpdateStack', ['UPDATE_IN_PROGRESS'])
+  // The stored update is already complete, so cancelling it means dropping the events that still lie in the future.
+  for (const stack of withNestedStacks(context.state, root)) {
+    stack.events = eventsBy(stack, context.now)
+    const started = new Set(stack.events.map(({ resource }) => resource?.logicalId))
     const { revision = stack.revision, resources } = structuredClone(stack.stable) ?? {}
     stack.resources = {
-      ...Object.fromEntries(Object.entries(stack.resources).filter(([id]) => begun.has(id))),
+      ...Object.fromEntries(Object.entries(stack.resources).filter(([id]) => started.has(id))),
       ...resources,
     }
     stack.revision = revision
   }
-  world.state.stacks = world.state.stacks.filter(({ events }) => events.length > 0)
-  rollBackUpdate(new Timeline(world, input.ClientRequestToken), root, { reason: 'User Initiated' })
+  context.state.stacks = context.state.stacks.filter(({ events }) => events.length > 0)
+  rollBackUpdate(new Timeline(context, input.ClientRequestToken), root, { reason: 'User Initiated' })
   return {}
 }
 
-export function ContinueUpdateRollback(world: World, input: Sdk.ContinueUpdateRollbackInput): object {
-  const stack = rootIn(world, input.StackName, 'ContinueUpdateRollback', ['UPDATE_ROLLBACK_FAILED'])
-  const timeline = new Timeline(world, input.ClientRequestToken)
+export function ContinueUpdateRollback(context: CallContext, input: Sdk.ContinueUpdateRollbackInput): object {
+  const stack = requireRootStack(context, input.StackName, 'ContinueUpdateRollback', ['UPDATE_ROLLBACK_FAILED'])
+  const timeline = new Timeline(context, input.ClientRequestToken)
   rollBackUpdate(timeline, stack, { reason: 'User Initiated', skip: input.ResourcesToSkip })
   return {}
 }
 
-export function RollbackStack(world: World, input: Sdk.RollbackStackInput): Sdk.RollbackStackOutput {
-  const stack = rootIn(world, input.StackName, 'RollbackStack', ['CREATE_FAILED', 'UPDATE_FAILED'])
-  const timeline = new Timeline(world, input.ClientRequestToken)
+export function RollbackStack(context: CallContext, input: Sdk.RollbackStackInput): Sdk.RollbackStackOutput {
+  const stack = requireRootStack(context, input.StackName, 'RollbackStack', ['CREATE_FAILED', 'UPDATE_FAILED'])
+  const timeline = new Timeline(context, input.ClientRequestToken)
   if (stack.stable) rollBackUpdate(timeline, stack, { reason: 'User Initiated' })
-  else deleteStack(timeline, stack, 'undoing')
+  else deleteStack(timeline, stack, 'rollback')
   return { StackId: stack.id, OperationId: timeline.operationId }
 }

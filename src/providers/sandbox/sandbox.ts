@@ -3,15 +3,15 @@ import { own } from '../../support/data.ts'
 import { partitionOf } from '../../template/partition.ts'
 import type { SdkCall } from '../aws/clients.ts'
 import { CreateChangeSet, DeleteChangeSet, DescribeChangeSet, ExecuteChangeSet, ListChangeSets } from './change-sets.ts'
+import type { CallContext } from './context.ts'
 import { notModelled, ServiceError } from './errors.ts'
 import { CancelUpdateStack, ContinueUpdateRollback, RollbackStack } from './rollback.ts'
 import * as reads from './stack-reads.ts'
 import { CreateStack, DeleteStack, SetStackPolicy, UpdateStack, UpdateTerminationProtection } from './stack-writes.ts'
 import { ACCOUNT_ID, type RegionState } from './state.ts'
 import { SandboxStore } from './store.ts'
-import type { World } from './world.ts'
 
-type Actions = Readonly<Record<string, (world: World, input: never) => object>>
+type Actions = Readonly<Record<string, (context: CallContext, input: never) => object>>
 
 const READS: Actions = { ...reads, DescribeChangeSet, ListChangeSets }
 const WRITES: Actions = {
@@ -20,7 +20,7 @@ const WRITES: Actions = {
   ...{ CancelUpdateStack, ContinueUpdateRollback, RollbackStack },
 }
 
-/** Answers the SDK's calls from files on disk. It models stacks, and just enough of S3 and STS to serve them. */
+/** Answers the SDK's calls from files on disk. It models stacks, and the S3 and STS calls that stacks need. */
 export class Sandbox {
   readonly #store: SandboxStore
   readonly #settings: () => SandboxSettings
@@ -46,7 +46,7 @@ export class Sandbox {
 
   async #cloudFormation({ action, region, input }: SdkCall): Promise<object | undefined> {
     const store = this.#store
-    const worldOf = (state: RegionState): World => ({
+    const contextOf = (state: RegionState): CallContext => ({
       region,
       state,
       store,
@@ -54,8 +54,8 @@ export class Sandbox {
       settings: this.#settings(),
     })
     const write = own(WRITES, action)
-    if (write) return store.change(region, (state) => write(worldOf(state), input as never))
-    return own(READS, action)?.(worldOf(await store.read(region)), input as never)
+    if (write) return store.change(region, (state) => write(contextOf(state), input as never))
+    return own(READS, action)?.(contextOf(await store.read(region)), input as never)
   }
 
   async #s3({ action, input }: SdkCall): Promise<object | undefined> {

@@ -1,8 +1,8 @@
 import type * as Sdk from '@aws-sdk/client-cloudformation'
 import { isSecret, MASK, NESTED_STACK, parametersOf } from '../../template/document.ts'
 import { DELETED } from '../status.ts'
-import { acceptTemplate } from './acceptance.ts'
-import { changeSetIn } from './change-sets.ts'
+import { requireChangeSet } from './change-sets.ts'
+import { type CallContext, PAGE_SIZE, page, positionOf, requireStack } from './context.ts'
 import { invalid } from './errors.ts'
 import { bodyIn } from './stack-writes.ts'
 import {
@@ -14,9 +14,9 @@ import {
   type StackRecord,
   statusAt,
 } from './state.ts'
-import { PAGE_SIZE, page, positionOf, stackIn, type World } from './world.ts'
+import { parseAndValidate } from './validation.ts'
 
-function begun({ state, now }: World): StackRecord[] {
+function visibleStacks({ state, now }: CallContext): StackRecord[] {
   return state.stacks.filter((stack) => lastStackEvent(stack, now)).reverse()
 }
 
@@ -79,7 +79,7 @@ function eventOf(stack: StackRecord, event: EventRecord, index: number): Sdk.Sta
   }
 }
 
-/** Each resource as its latest event has it. The clean-up of a replaced one says nothing of its successor. */
+/** Takes each resource's status from its latest event, ignoring the deletion of a physical resource that was replaced. */
 function resourcesOf(stack: StackRecord, now: number): Sdk.StackResource[] {
   const latest = new Map<string, Sdk.StackEvent>()
   for (const [index, event] of eventsBy(stack, now).entries()) {
@@ -92,63 +92,73 @@ function resourcesOf(stack: StackRecord, now: number): Sdk.StackResource[] {
 }
 
 export function DescribeStacks(
-  world: World,
+  context: CallContext,
   { StackName, NextToken }: Sdk.DescribeStacksInput,
 ): Sdk.DescribeStacksOutput {
   const stacks = StackName
-    ? [stackIn(world, StackName)]
-    : begun(world).filter((stack) => statusAt(stack, world.now) !== DELETED)
+    ? [requireStack(context, StackName)]
+    : visibleStacks(context).filter((stack) => statusAt(stack, context.now) !== DELETED)
   const { items, ...next } = page(stacks, NextToken)
-  return { Stacks: items.map((stack) => detailOf(stack, world.now)), ...next }
+  return { Stacks: items.map((stack) => detailOf(stack, context.now)), ...next }
 }
 
 export function ListStacks(
-  world: World,
+  context: CallContext,
   { StackStatusFilter = [], NextToken }: Sdk.ListStacksInput,
 ): Sdk.ListStacksOutput {
-  const { items, ...next } = page(begun(world), NextToken)
+  const { items, ...next } = page(visibleStacks(context), NextToken)
   // The service filters each page after cutting it, so a page can be empty and still have a token.
   const isWanted = ({ StackStatus }: Sdk.StackSummary): boolean =>
     StackStatusFilter.length === 0 || StackStatusFilter.some((status) => status === StackStatus)
-  return { StackSummaries: items.map((stack) => summaryOf(stack, world.now)).filter(isWanted), ...next }
+  return { StackSummaries: items.map((stack) => summaryOf(stack, context.now)).filter(isWanted), ...next }
 }
 
-export function DescribeStackEvents(world: World, input: Sdk.DescribeStackEventsInput): Sdk.DescribeStackEventsOutput {
-  const stack = stackIn(world, input.StackName)
-  // The token counts from the oldest event, so that newer ones do not shift the pages.
-  const end = input.NextToken ? positionOf(input.NextToken) : eventsBy(stack, world.now).length
+export function DescribeStackEvents(
+  context: CallContext,
+  input: Sdk.DescribeStackEventsInput,
+): Sdk.DescribeStackEventsOutput {
+  const stack = requireStack(context, input.StackName)
+  // The token counts from the oldest event, so that new events do not shift the pages.
+  const end = input.NextToken ? positionOf(input.NextToken) : eventsBy(stack, context.now).length
   const start = Math.max(end - PAGE_SIZE, 0)
   const StackEvents = stack.events.slice(start, end).map((event, index) => eventOf(stack, event, start + index))
   return { StackEvents: StackEvents.reverse(), NextToken: start > 0 ? String(start) : undefined }
 }
 
-export function ListStackResources(world: World, input: Sdk.ListStackResourcesInput): Sdk.ListStackResourcesOutput {
-  const { items, ...next } = page(resourcesOf(stackIn(world, input.StackName), world.now), input.NextToken)
+export function ListStackResources(
+  context: CallContext,
+  input: Sdk.ListStackResourcesInput,
+): Sdk.ListStackResourcesOutput {
+  const { items, ...next } = page(resourcesOf(requireStack(context, input.StackName), context.now), input.NextToken)
   return { StackResourceSummaries: items.map((item) => ({ ...item, LastUpdatedTimestamp: item.Timestamp })), ...next }
 }
 
 export function DescribeStackResources(
-  world: World,
+  context: CallContext,
   input: Sdk.DescribeStackResourcesInput,
 ): Sdk.DescribeStackResourcesOutput {
-  const all = resourcesOf(stackIn(world, input.StackName), world.now)
+  const all = resourcesOf(requireStack(context, input.StackName), context.now)
   const wanted = all.filter(
     ({ LogicalResourceId }) => (input.LogicalResourceId ?? LogicalResourceId) === LogicalResourceId,
   )
   return { StackResources: page(wanted, undefined).items }
 }
 
-export function GetTemplate(world: World, { StackName, ChangeSetName }: Sdk.GetTemplateInput): Sdk.GetTemplateOutput {
-  if (ChangeSetName) return { TemplateBody: changeSetIn(world, { StackName, ChangeSetName }).changeSet.request.body }
-  return { TemplateBody: stackIn(world, StackName).revision.body }
+export function GetTemplate(
+  context: CallContext,
+  { StackName, ChangeSetName }: Sdk.GetTemplateInput,
+): Sdk.GetTemplateOutput {
+  if (ChangeSetName)
+    return { TemplateBody: requireChangeSet(context, { StackName, ChangeSetName }).changeSet.request.body }
+  return { TemplateBody: requireStack(context, StackName).revision.body }
 }
 
-export function GetStackPolicy(world: World, { StackName }: Sdk.GetStackPolicyInput): Sdk.GetStackPolicyOutput {
-  return { StackPolicyBody: stackIn(world, StackName).policy }
+export function GetStackPolicy(context: CallContext, { StackName }: Sdk.GetStackPolicyInput): Sdk.GetStackPolicyOutput {
+  return { StackPolicyBody: requireStack(context, StackName).policy }
 }
 
-export function ValidateTemplate(world: World, input: Sdk.ValidateTemplateInput): Sdk.ValidateTemplateOutput {
-  const template = acceptTemplate(bodyIn(world, input))
+export function ValidateTemplate(context: CallContext, input: Sdk.ValidateTemplateInput): Sdk.ValidateTemplateOutput {
+  const template = parseAndValidate(bodyIn(context, input))
   const Parameters = parametersOf(template).map(([ParameterKey, declaration]) => ({
     ParameterKey,
     DefaultValue: declaration.Default?.toString(),
@@ -157,9 +167,9 @@ export function ValidateTemplate(world: World, input: Sdk.ValidateTemplateInput)
   return { Description: template.Description, Parameters }
 }
 
-export function ListExports(world: World, { NextToken }: Sdk.ListExportsInput): Sdk.ListExportsOutput {
-  const all = world.state.stacks.flatMap((stack) =>
-    outputsAt(stack, world.now).flatMap(({ exportName, value }) =>
+export function ListExports(context: CallContext, { NextToken }: Sdk.ListExportsInput): Sdk.ListExportsOutput {
+  const all = context.state.stacks.flatMap((stack) =>
+    outputsAt(stack, context.now).flatMap(({ exportName, value }) =>
       exportName ? [{ ExportingStackId: stack.id, Name: exportName, Value: value }] : [],
     ),
   )
@@ -167,16 +177,22 @@ export function ListExports(world: World, { NextToken }: Sdk.ListExportsInput): 
   return { Exports: items, ...next }
 }
 
-export function ListImports(world: World, { ExportName = '', NextToken }: Sdk.ListImportsInput): Sdk.ListImportsOutput {
-  const { items, ...next } = page(importersOf(world.state, ExportName), NextToken)
+export function ListImports(
+  context: CallContext,
+  { ExportName = '', NextToken }: Sdk.ListImportsInput,
+): Sdk.ListImportsOutput {
+  const { items, ...next } = page(importersOf(context.state, ExportName), NextToken)
   if (items.length === 0) throw invalid(`Export '${ExportName}' is not imported by any stack.`)
   return { Imports: items.map(({ name }) => name), ...next }
 }
 
-// Nothing changes behind the sandbox's back, so detection is over at once and finds no drift.
+// Sandbox resources change only through their stacks, so detection ends at once and finds no drift.
 
-export function DetectStackDrift(world: World, { StackName }: Sdk.DetectStackDriftInput): Sdk.DetectStackDriftOutput {
-  return { StackDriftDetectionId: stackIn(world, StackName).id }
+export function DetectStackDrift(
+  context: CallContext,
+  { StackName }: Sdk.DetectStackDriftInput,
+): Sdk.DetectStackDriftOutput {
+  return { StackDriftDetectionId: requireStack(context, StackName).id }
 }
 
 export function DescribeStackDriftDetectionStatus(): Partial<Sdk.DescribeStackDriftDetectionStatusOutput> {
@@ -184,10 +200,10 @@ export function DescribeStackDriftDetectionStatus(): Partial<Sdk.DescribeStackDr
 }
 
 export function DescribeStackResourceDrifts(
-  world: World,
+  context: CallContext,
   input: Sdk.DescribeStackResourceDriftsInput,
 ): Sdk.DescribeStackResourceDriftsOutput {
-  const { items, ...next } = page(resourcesOf(stackIn(world, input.StackName), world.now), input.NextToken)
+  const { items, ...next } = page(resourcesOf(requireStack(context, input.StackName), context.now), input.NextToken)
   const inSync = (item: Sdk.StackResource): Sdk.StackResourceDrift => ({
     ...item,
     StackId: item.StackId,

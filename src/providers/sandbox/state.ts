@@ -5,8 +5,8 @@ export const STATE_VERSION = 1
 export const ACCOUNT_ID = '123456789012'
 
 /**
- * One region, as stored. An operation is worked out in full when it is requested, so the records
- * hold its end result. Only events carry times, and they decide what is visible yet.
+ * The content of one region's state file. An operation is computed in full when it is requested, so the records
+ * hold its end result. Readers see only the events whose time has come, and derive each status from those.
  */
 export interface RegionState {
   version: typeof STATE_VERSION
@@ -23,13 +23,13 @@ export interface StackRecord {
   events: EventRecord[]
   policy?: string | undefined
   terminationProtection?: boolean | undefined
-  /** What a rollback returns to. */
+  /** The last stable state, which a rollback restores. */
   stable?: Snapshot | undefined
-  /** Those of its nested stacks too. */
+  /** A root stack also holds the change sets of its nested stacks. */
   changeSets?: ChangeSetRecord[] | undefined
 }
 
-/** A stack as it was before an update, and how many events it had then. */
+/** A stack's state and number of events before an update. */
 export interface Snapshot extends Pick<StackRecord, 'revision' | 'resources'> {
   eventCount: number
 }
@@ -49,7 +49,7 @@ export interface ChangeSetRecord {
 
 export type Request = Pick<Revision, 'body' | 'parameters' | 'tags' | 'capabilities' | 'notificationTopics'>
 
-/** What one request asked for, and the outputs that came of it. */
+/** The inputs of one create or update, with the resulting outputs and imports. */
 export interface Revision {
   body: string
   description?: string | undefined
@@ -71,7 +71,7 @@ export interface OutputRecord {
 
 export interface ResourceRecord {
   type: string
-  /** Empty when creation failed. */
+  /** The physical ID is empty when the resource failed to create. */
   physicalId: string
   properties: Record<string, unknown>
   metadata?: unknown
@@ -83,7 +83,7 @@ export interface ResourceRecord {
 
 export interface EventRecord {
   time: number
-  /** Absent from a stack's events about itself. */
+  /** `resource` is absent when the event is about the stack itself. */
   resource?: { logicalId: string; type: string; physicalId: string }
   status: string
   reason?: string | undefined
@@ -103,7 +103,7 @@ export function statusAt(stack: StackRecord, time?: number): string {
   return lastStackEvent(stack, time)?.status ?? 'CREATE_IN_PROGRESS'
 }
 
-/** A deleted stack answers only to its ID, and one whose first event is still ahead not at all. */
+/** A deleted stack is found only by its ID. A stack whose first event lies in the future is not found. */
 export function findStack(state: RegionState, nameOrId: string | undefined, time: number): StackRecord | undefined {
   return state.stacks.find(
     (stack) =>
@@ -113,7 +113,7 @@ export function findStack(state: RegionState, nameOrId: string | undefined, time
 }
 
 /** A root stack and every stack nested in it. */
-export function familyOf(state: RegionState, root: StackRecord): StackRecord[] {
+export function withNestedStacks(state: RegionState, root: StackRecord): StackRecord[] {
   return state.stacks.filter((stack) => stack === root || stack.rootId === root.id)
 }
 

@@ -16,10 +16,10 @@ interface Pending {
   reject(error: unknown): void
 }
 
-/** A file for each region, and one for each uploaded object. They hold `NoEcho` values, so they are private. */
+/** Stores each region and each uploaded object in a file. Only the owner may read the files, which hold `NoEcho` values. */
 export class SandboxStore {
   readonly #directory: string
-  readonly #cache = new Map<string, { stamp: string; state: RegionState }>()
+  readonly #cache = new Map<string, { fileVersion: string; state: RegionState }>()
   /** By region, the changes that the next write will take. */
   readonly #waiting = new Map<string, Pending[]>()
   #writing: Promise<void> = Promise.resolve()
@@ -28,17 +28,18 @@ export class SandboxStore {
     this.#directory = directory
   }
 
-  /** The result is shared between callers, who must not change it or keep it. */
+  /** The returned state is a shared cache entry: callers must not modify or keep it. */
   async read(region: string): Promise<RegionState> {
     const file = this.#regionFile(region)
     const cached = this.#cache.get(file)
-    if (cached && (cached.stamp === BEING_WRITTEN || cached.stamp === stampOf(file))) return cached.state
-    const fresh = { stamp: stampOf(file), state: readState(file) }
+    if (cached && (cached.fileVersion === BEING_WRITTEN || cached.fileVersion === fileVersion(file)))
+      return cached.state
+    const fresh = { fileVersion: fileVersion(file), state: readState(file) }
     this.#cache.set(file, fresh)
     return fresh.state
   }
 
-  /** Nothing of a change is stored if it throws. Changes that arrive together share one write of the file. */
+  /** A change that throws is not stored. Changes that arrive together share one write of the file. */
   change<T>(region: string, change: (state: RegionState) => T): Promise<T> {
     return new Promise((resolve, reject) => {
       const waiting = this.#waiting.get(region) ?? []
@@ -55,9 +56,9 @@ export class SandboxStore {
       const results = await withFileLock(file, async () => {
         this.#waiting.delete(region)
         const applied = applyAll(batch, await this.read(region), () => readState(file))
-        this.#cache.set(file, { stamp: BEING_WRITTEN, state: applied.state })
+        this.#cache.set(file, { fileVersion: BEING_WRITTEN, state: applied.state })
         await writeAtomically(file, JSON.stringify(applied.state), PRIVATE)
-        this.#cache.set(file, { stamp: stampOf(file), state: applied.state })
+        this.#cache.set(file, { fileVersion: fileVersion(file), state: applied.state })
         return applied.results
       })
       for (const [{ resolve }, result] of results) resolve(result as never)
@@ -97,7 +98,7 @@ export class SandboxStore {
   }
 }
 
-/** A change that throws may have done half its work, so the others start again from what is stored. */
+/** A change that throws may have half modified the state, so the other changes are applied again to a fresh copy. */
 function applyAll(
   batch: readonly Pending[],
   state: RegionState,
@@ -119,7 +120,7 @@ function applyAll(
   return { state, results }
 }
 
-function stampOf(file: string): string {
+function fileVersion(file: string): string {
   const info = existsSync(file) ? statSync(file, { bigint: true }) : undefined
   return `${info?.ino}:${info?.mtimeNs}:${info?.size}`
 }

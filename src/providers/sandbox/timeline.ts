@@ -1,33 +1,33 @@
 import { randomUUID } from 'node:crypto'
 import { own } from '../../support/data.ts'
+import type { CallContext } from './context.ts'
 import type { EventRecord, ResourceRecord, StackRecord } from './state.ts'
-import type { World } from './world.ts'
 
-/** The clock of one operation, which runs ahead of the real one as events are written. */
+/** Writes the events of one operation. Their timestamps may lie in the future, which is how an operation takes time. */
 export class Timeline {
-  readonly world: World
+  readonly context: CallContext
   readonly operationId: string = randomUUID()
   readonly #token: string | undefined
   #time: number
 
-  constructor(world: World, token: string | undefined) {
-    this.world = world
+  constructor(context: CallContext, token: string | undefined) {
+    this.context = context
     this.#token = token
-    this.#time = world.now
+    this.#time = context.now
   }
 
-  /** The time that the resources of one wave take, side by side. */
+  /** Advances the operation's clock by `sandbox.resourceSeconds`. */
   wait(): void {
-    this.#time += Math.round((this.world.settings.resourceSeconds ?? 0) * 1000)
+    this.#time += Math.round((this.context.settings.resourceSeconds ?? 0) * 1000)
   }
 
-  /** Why the settings say that this resource fails. */
-  plannedFailure(logicalId: string): string | undefined {
-    return own(this.world.settings.fail, logicalId)
+  /** The reason that `sandbox.fail` gives for a resource. */
+  configuredFailure(logicalId: string): string | undefined {
+    return own(this.context.settings.fail, logicalId)
   }
 
-  plannedRollbackFailure(logicalId: string): string | undefined {
-    return own(this.world.settings.failRollback, logicalId)
+  configuredRollbackFailure(logicalId: string): string | undefined {
+    return own(this.context.settings.failRollback, logicalId)
   }
 
   stackEvent(stack: StackRecord, status: string, reason?: string): void {

@@ -16,14 +16,7 @@ import { expandLoops } from '../../template/for-each.ts'
 import { regionalValues } from '../../template/partition.ts'
 import { asText, EvaluationError } from '../../template/pure-functions.ts'
 import { dependenciesOf, inDependencyOrder, referencesIn } from '../../template/references.ts'
-import {
-  acceptParameters,
-  acceptTemplate,
-  checkCapabilities,
-  checkDocument,
-  checkTransforms,
-  SERVERLESS,
-} from './acceptance.ts'
+import type { CallContext } from './context.ts'
 import { invalid, notModelled } from './errors.ts'
 import { attributeOf } from './identities.ts'
 import {
@@ -36,33 +29,41 @@ import {
   type Revision,
   type StackRecord,
 } from './state.ts'
-import type { World } from './world.ts'
+import {
+  checkCapabilities,
+  checkDocument,
+  checkTransforms,
+  parseAndValidate,
+  resolveParameters,
+  SERVERLESS,
+} from './validation.ts'
 
-/** A request that the service has accepted for a stack: what should exist, and in which order. */
-export class Blueprint {
+/** A validated request for one stack: the resources that should exist, and the order in which to create them. */
+export class DesiredStack {
   readonly revision: Revision
   readonly template: Template
   /** The resources whose conditions hold. */
   readonly resources: ReadonlyMap<string, Resource>
+  /** Logical IDs in groups. Each group depends only on earlier groups, so its resources deploy in parallel. */
   readonly waves: readonly string[][]
   readonly #needs: ReadonlyMap<string, string[]>
-  readonly #world: World
+  readonly #context: CallContext
   readonly #stack: Pick<StackRecord, 'id' | 'name' | 'resources'>
   readonly #evaluator: Evaluator
-  /** SAM adds resources of its own. The sandbox does not run it, so it takes any name on trust. */
+  /** The sandbox does not run SAM, so a reference to an undeclared resource is assumed to name one that SAM adds. */
   readonly #isServerless: boolean
 
-  constructor(world: World, stack: Pick<StackRecord, 'id' | 'name' | 'resources'>, request: Request) {
-    this.#world = world
+  constructor(context: CallContext, stack: Pick<StackRecord, 'id' | 'name' | 'resources'>, request: Request) {
+    this.#context = context
     this.#stack = stack
-    this.template = acceptTemplate(request.body)
+    this.template = parseAndValidate(request.body)
     checkCapabilities(this.template, request.capabilities)
     checkTransforms(this.template)
     this.#isServerless = transformsOf(this.template).includes(SERVERLESS)
     this.revision = {
       ...request,
       description: this.template.Description,
-      parameters: acceptParameters(this.template, request.parameters),
+      parameters: resolveParameters(this.template, request.parameters),
       secrets: parametersOf(this.template).flatMap(([name, declaration]) => (isSecret(declaration) ? [name] : [])),
       outputs: [],
       imports: [],
@@ -83,8 +84,8 @@ export class Blueprint {
     this.waves = inDependencyOrder(this.#needs).waves
   }
 
-  /** A resource as it should be, given the resources that the stack has now. It has no ID yet. */
-  desired(id: string): ResourceRecord {
+  /** Evaluates a resource's properties against the stack's current resources. The result has no physical ID yet. */
+  resource(id: string): ResourceRecord {
     const { Type, Properties, Metadata, DeletionPolicy, UpdateReplacePolicy } = this.resources.get(id) as Resource
     return {
       type: Type,
@@ -139,7 +140,7 @@ export class Blueprint {
       return parameterValue(declaration.Type.slice(declaration.Type.indexOf('<') + 1, -1), this.#storedValue(text))
     }
     const pseudo = {
-      ...regionalValues(this.#world.region),
+      ...regionalValues(this.#context.region),
       'AWS::AccountId': ACCOUNT_ID,
       'AWS::NotificationARNs': this.revision.notificationTopics,
       'AWS::StackId': this.#stack.id,
@@ -150,7 +151,7 @@ export class Blueprint {
 
   /** The value of a Parameter Store key that a sandbox stack made, or else a placeholder. */
   #storedValue(key: string): string {
-    const stored = this.#world.state.stacks
+    const stored = this.#context.state.stacks
       .flatMap(({ resources }) => Object.values(resources))
       .find(({ type, physicalId, deleted }) => type === 'AWS::SSM::Parameter' && physicalId === key && !deleted)
     return String(stored?.properties.Value ?? `value-of-${key}`)
@@ -164,15 +165,15 @@ export class Blueprint {
 
   #attribute(id: string, name: string): unknown {
     const resource = this.#existing(id)
-    if (resource?.type !== NESTED_STACK) return resource && attributeOf(this.#world.region, resource, name)
-    const child = this.#world.state.stacks.find((stack) => stack.id === resource.physicalId)
+    if (resource?.type !== NESTED_STACK) return resource && attributeOf(this.#context.region, resource, name)
+    const child = this.#context.state.stacks.find((stack) => stack.id === resource.physicalId)
     const output = child?.revision.outputs.find(({ key }) => `Outputs.${key}` === name)
     if (output) return output.value
     throw new EvaluationError(`Output '${name.replace('Outputs.', '')}' not found in stack '${resource.physicalId}'`)
   }
 
   #lookUp(name: string, argument: unknown): unknown {
-    const { region, state, now } = this.#world
+    const { region, state, now } = this.#context
     if (name === 'Fn::GetAZs') return ['a', 'b', 'c', 'd', 'e', 'f'].map((zone) => `${argument || region}${zone}`)
     if (name === 'Fn::ImportValue') {
       const exported = exporterOf(state, asText(argument))

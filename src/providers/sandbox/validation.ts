@@ -17,8 +17,8 @@ const ATTRIBUTES: readonly string[] = [
   ...['CreationPolicy', 'UpdatePolicy', 'DeletionPolicy', 'UpdateReplacePolicy'],
 ]
 
-/** The checks that the service makes on any template, before it knows a parameter's value. */
-export function acceptTemplate(body: string): Template {
+/** The checks that the service makes on any template, before it looks at parameter values. */
+export function parseAndValidate(body: string): Template {
   let parsed: ReturnType<typeof parseTemplate>
   try {
     parsed = parseTemplate(body, 'template')
@@ -36,8 +36,8 @@ export function checkDocument(template: Template): void {
   if (transformsOf(template).length > 0) return
 
   for (const [, resource] of resourcesOf(template)) {
-    const stray = Object.keys(resource).find((key) => !ATTRIBUTES.includes(key))
-    if (stray) throw invalid(`Invalid template resource property '${stray}'`)
+    const unknownKey = Object.keys(resource).find((key) => !ATTRIBUTES.includes(key))
+    if (unknownKey) throw invalid(`Invalid template resource property '${unknownKey}'`)
     if (isMisspelt(resource.Type))
       throw invalid(`Template format error: Unrecognized resource types: [${resource.Type}]`)
   }
@@ -52,7 +52,7 @@ export function checkDocument(template: Template): void {
   if (blocked.length > 0) throw invalid(`Circular dependency between resources: [${blocked.join(', ')}]`)
 }
 
-// A type that we do not know may just be newer than our list, unless it is a slip away from one on it.
+// An unknown type may be newer than the specification, so only a type one letter away from a known type is refused.
 function isMisspelt(type: string): boolean {
   return type.startsWith('AWS::') && !factsOf(type) && knownTypes().some((known) => distance(known, type) === 1)
 }
@@ -72,7 +72,7 @@ export function checkCapabilities(template: Template, granted: readonly string[]
 }
 
 /** Every parameter's value, defaults included. */
-export function acceptParameters(template: Template, given: Readonly<Record<string, string>>): Record<string, string> {
+export function resolveParameters(template: Template, given: Readonly<Record<string, string>>): Record<string, string> {
   const unknown = Object.keys(given).filter((name) => !own(template.Parameters, name))
   if (unknown.length > 0) throw invalid(`Parameters: [${unknown.join(', ')}] do not exist in the template`)
   const declared = parametersOf(template)

@@ -3,8 +3,8 @@ import { invalid, notModelled } from './errors.ts'
 import { findStack, type RegionState, type StackRecord } from './state.ts'
 import type { SandboxStore } from './store.ts'
 
-/** What one call can see. */
-export interface World {
+/** The region, time and stored state in which one API call runs. */
+export interface CallContext {
   readonly region: string
   readonly now: number
   readonly state: RegionState
@@ -12,21 +12,21 @@ export interface World {
   readonly settings: SandboxSettings
 }
 
-export function stackIn(world: World, nameOrId: string | undefined): StackRecord {
-  const stack = findStack(world.state, nameOrId, world.now)
+export function requireStack(context: CallContext, nameOrId: string | undefined): StackRecord {
+  const stack = findStack(context.state, nameOrId, context.now)
   if (stack) return stack
   throw invalid(`Stack with id ${nameOrId} does not exist`)
 }
 
 /** Reads a template from a URL in either of S3's styles. */
-export function download(world: World, url: string): string {
+export function download(context: CallContext, url: string): string {
   if (!URL.canParse(url) || !/(?:^|\.)s3[.-]/.test(new URL(url).hostname)) {
     throw invalid('TemplateURL must be a supported URL.')
   }
   const { hostname, pathname } = new URL(url)
   const inHost = /^(.+)\.s3[.-]/.exec(hostname)?.[1]
   const [bucket = '', ...key] = [...(inHost ? [inHost] : []), ...pathname.slice(1).split('/').map(decodeURIComponent)]
-  const body = world.store.getObject(bucket, key.join('/'))
+  const body = context.store.getObject(bucket, key.join('/'))
   if (body === undefined) throw notModelled(`templates that were not uploaded to it, such as ${url}`)
   return body
 }
