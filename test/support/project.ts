@@ -72,10 +72,13 @@ export class Project {
     return this
   }
 
-  /** Runs a command in this process, from source. `onOutput` sees stderr so far, and can interrupt. */
+  /**
+   * Runs a command in this process, from source. `onOutput` sees stderr so far, and can interrupt.
+   * With `answer`, the command has a terminal on which every yes-or-no question gets that answer.
+   */
   async run(
     line: CommandLine,
-    options: { env?: Env; onOutput?: (stderr: string, interrupt: () => void) => void } = {},
+    options: { env?: Env; answer?: 'y' | 'n'; onOutput?: (stderr: string, interrupt: () => void) => void } = {},
   ) {
     const controller = new AbortController()
     const streams = { stdin: new PassThrough(), stdout: new PassThrough(), stderr: new PassThrough() }
@@ -84,6 +87,13 @@ export class Project {
       streams[name].setEncoding('utf8').on('data', (chunk) => {
         text[name] += chunk
         options.onOutput?.(text.stderr, () => controller.abort())
+      })
+    }
+    if (options.answer) {
+      // A prompt ends its output stream, which the stderr of a process ignores.
+      for (const stream of [streams.stdin, streams.stderr]) Object.assign(stream, { isTTY: true, end: () => stream })
+      streams.stderr.on('data', (chunk) => {
+        if (chunk.includes('(y/N)')) setImmediate(() => streams.stdin.write(`${options.answer}\r`))
       })
     }
     const [env, signal] = [{ ...this.env, ...options.env }, controller.signal]
