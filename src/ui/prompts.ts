@@ -1,9 +1,10 @@
 import { confirm, input, password, search, select } from '@inquirer/prompts'
 import { interrupted } from '../support/errors.ts'
 import type { Question } from './contract.ts'
+import { discardTypeAhead, type Keyboard } from './type-ahead.ts'
 
 export interface PromptContext {
-  readonly input: NodeJS.ReadableStream
+  readonly input: Keyboard
   readonly output: NodeJS.WritableStream
   readonly signal: AbortSignal
 }
@@ -26,17 +27,17 @@ export async function promptText(
   if (question.choices) {
     const choices = question.choices.map((value) => ({ value, name: value === '' ? '(empty)' : clean(value) }))
     if (choices.length <= LONGEST_PLAIN_LIST) {
-      return answered(select({ message, choices, default: offered, pageSize: 12 }, context))
+      return ask(select<string>, { message, choices, default: offered, pageSize: 12 }, context)
     }
     const offeredFirst = choices.toSorted((a, b) => Number(b.value === offered) - Number(a.value === offered))
     const source = (term = ''): typeof choices =>
       offeredFirst.filter(({ name }) => name.toLowerCase().includes(term.toLowerCase()))
-    return answered(search({ message, source, pageSize: 12 }, context))
+    return ask(search<string>, { message, source, pageSize: 12 }, context)
   }
 
   // inquirer's own validation keeps a refused answer, unseen, and the next try would be appended to it.
   while (question.secret) {
-    const answer = (await answered(password({ message, toggleMask: false }, context))) || (offered ?? '')
+    const answer = (await ask(password, { message, toggleMask: false }, context)) || (offered ?? '')
     const verdict = check(answer)
     if (verdict === true) return answer
     context.output.write(`> ${verdict}\n`)
@@ -46,18 +47,23 @@ export async function promptText(
   const original = (answer: string): string => (answer === shown ? (offered ?? answer) : answer)
   const validate = (answer: string): string | true => check(original(answer))
   const theme = { validationFailureMode: 'clear' } as const
-  return original(await answered(input({ message, default: shown, validate, theme }, context)))
+  return original(await ask(input, { message, default: shown, validate, theme }, context))
 }
 
 export function promptYesNo(message: string, context: PromptContext): Promise<boolean> {
-  return answered(confirm({ message, default: false }, context))
+  return ask(confirm, { message, default: false }, context)
 }
 
-// In raw mode Ctrl-C arrives as a key, not as a signal.
-async function answered<T>(prompt: Promise<T>): Promise<T> {
+async function ask<Config, Answer>(
+  prompt: (config: Config, context: PromptContext) => Promise<Answer>,
+  config: NoInfer<Config>,
+  context: PromptContext,
+): Promise<Answer> {
+  await discardTypeAhead(context.input)
   try {
-    return await prompt
+    return await prompt(config, context)
   } catch (error) {
+    // In raw mode Ctrl-C arrives as a key, not as a signal.
     const wasCancelled = error instanceof Error && /^(?:Exit|Abort)PromptError$/.test(error.name)
     throw wasCancelled ? interrupted() : error
   }
