@@ -6,11 +6,17 @@ import { globSync } from 'tinyglobby'
 import type { ResourceFacts } from '../src/template/resource-facts.ts'
 import { resourceTypes } from './generate-types.ts'
 import { GENERATED, ROOT, writeGenerated } from './paths.ts'
+import { REVIEWED_TYPES_FILE, reviewedTypes } from './reviewed-types.ts'
+
+/** The specification says that every property of these types replaces the resource. Only the ones here do. */
+const REPLACED_BY: Readonly<Record<string, string[]>> = { 'AWS::Serverless::SimpleTable': ['PrimaryKey', 'TableName'] }
 
 /** Writes what sfn needs of the service specification, so that no run has to load all of it. */
 export async function generateFromSpec(): Promise<void> {
   const inputs = [
     'node_modules/@aws-cdk/aws-service-spec/package.json',
+    REVIEWED_TYPES_FILE,
+    'scripts/reviewed-types.ts',
     ...globSync('scripts/generate-*.ts', { cwd: ROOT }).sort(),
   ]
   const stamp = createHash('sha256')
@@ -22,7 +28,10 @@ export async function generateFromSpec(): Promise<void> {
   const { loadAwsServiceSpecSync } = await import('@aws-cdk/aws-service-spec')
   const database = loadAwsServiceSpecSync()
   const resources = database.all('resource')
-  const facts = Object.fromEntries(resources.map((resource) => [resource.cloudFormationType, factsOf(resource)]))
+  const reviewed = reviewedTypes()
+  const facts = Object.fromEntries(
+    resources.map((resource) => [resource.cloudFormationType, factsOf(resource, reviewed)]),
+  )
   // V8 parses JSON much faster than the same data as an object literal.
   writeGenerated('resource-facts.ts', `export const RESOURCE_FACTS: string = ${JSON.stringify(JSON.stringify(facts))}`)
   writeGenerated('type-names.ts', `export const TYPE_NAMES: readonly string[] = ${JSON.stringify(Object.keys(facts))}`)
@@ -30,15 +39,16 @@ export async function generateFromSpec(): Promise<void> {
   writeFileSync(stampFile, stamp)
 }
 
-function factsOf({ primaryIdentifier, attributes, properties, isStateful }: Resource): ResourceFacts {
+function factsOf(resource: Resource, reviewed: ReadonlyMap<string, boolean>): ResourceFacts {
+  const { cloudFormationType: type, primaryIdentifier, attributes, properties, isStateful } = resource
   const causing = (answer: string): string[] =>
     Object.keys(properties).filter((name) => properties[name]?.causesReplacement === answer)
   return {
     ...(primaryIdentifier?.length === 1 ? { identifier: primaryIdentifier[0] } : {}),
     attributes: Object.keys(attributes),
     listAttributes: Object.keys(attributes).filter((name) => attributes[name]?.type.type === 'array'),
-    replacedBy: causing('yes'),
+    replacedBy: REPLACED_BY[type] ?? causing('yes'),
     mayBeReplacedBy: causing('maybe'),
-    stateful: Boolean(isStateful),
+    stateful: Boolean(isStateful || reviewed.get(type)),
   }
 }

@@ -10,6 +10,7 @@ export interface ResourceFacts {
   /** Properties that cannot change in place, and those where it depends on the change. */
   readonly replacedBy: readonly string[]
   readonly mayBeReplacedBy: readonly string[]
+  /** Whether deleting a resource of this type loses data. The types are marked in config/resource-types.txt. */
   readonly stateful: boolean
 }
 
