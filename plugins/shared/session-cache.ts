@@ -48,7 +48,7 @@ export async function cachedSession(
 function keyOf(plugin: string, request: SessionRequest, env: Host['env']): string {
   const { account, source, roleArn, externalId, roleSessionName, durationSeconds, mfaSerial } = request
   const issuer = account.endpoint ?? env.AWS_ENDPOINT_URL_STS ?? env.AWS_ENDPOINT_URL
-  const identity = [issuer, source.accessKeyId, source.secretAccessKey]
+  const identity = [issuer, ...(source.loginId ? [source.loginId] : [source.accessKeyId, source.secretAccessKey])]
   const asked = [roleArn, externalId, roleSessionName, durationSeconds, mfaSerial]
   return createHash('sha256')
     .update(JSON.stringify([plugin, ...identity, ...asked]))

@@ -12,6 +12,6 @@ export const OFFLINE = {
 
 export function goOffline() {
   for (const name of Object.keys(process.env))
-    if (/^(?:AWS_|SFN_|OS_|AZURE_|FORCE_COLOR)/.test(name)) delete process.env[name]
+    if (/^(?:AWS_|SFN_|OS_|AZURE_|FORCE_COLOR)|^(?:https?|no)_proxy$/i.test(name)) delete process.env[name]
   Object.assign(process.env, OFFLINE)
 }

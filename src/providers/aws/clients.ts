@@ -3,8 +3,9 @@ import { defined } from '../../support/data.ts'
 import type { Ui } from '../../ui/contract.ts'
 import { RequestBudget } from './budget.ts'
 import { credentialsFor } from './credentials.ts'
+import { Network } from './network/network.ts'
 import { RETRY_STRATEGY } from './retry.ts'
-import type { SessionHandler } from './sessions.ts'
+import type { ClientConfig, SessionHandler } from './sessions.ts'
 
 export interface SdkCall {
   /** As in `CloudFormation` and `CreateStack`. */
@@ -25,13 +26,6 @@ interface SdkClient {
   readonly middlewareStack: { add(middleware: Middleware, options: object): void }
 }
 
-// The request's timeout ends with the reply's headers. The socket's covers a body that stops half way.
-const TIMEOUTS = {
-  connectionTimeout: 10_000,
-  requestTimeout: 60_000,
-  socketTimeout: 60_000,
-  throwOnRequestTimeout: true,
-} as const
 const STAND_IN_REGION = 'us-east-1'
 
 /** Builds every AWS client of a run, the plugins' too. It loads nothing of the SDK by itself. */
@@ -39,6 +33,7 @@ export class AwsClients {
   readonly #ui: Ui
   readonly #env: NodeJS.ProcessEnv
   readonly #standIn: StandIn | undefined
+  readonly #network: Network
   readonly #identities: { key: string; from: Account['supplier']; supplier: CredentialsSupplier }[] = []
   readonly #handlers: SessionHandler[] = []
   readonly #budgets = new Map<string, RequestBudget>()
@@ -47,6 +42,7 @@ export class AwsClients {
     this.#ui = ui
     this.#env = env
     this.#standIn = standIn
+    this.#network = new Network(env)
   }
 
   build<Client>(clientClass: new (config: never) => Client, account: Account, overrides: object = {}): Client {
@@ -64,14 +60,14 @@ export class AwsClients {
       return { output: { ...output, $metadata: { httpStatusCode: 200 } }, response: {} }
     }
     middlewareStack.add(intercept, { step: 'initialize', priority: 'high', name: 'sfn' })
-    // Inside the SDK's retries, so that each attempt counts.
+    // This step runs inside the SDK's retry loop, so that each attempt is charged to the request budget.
     const pace: Middleware = (next, context) => async (args) =>
       this.#budget(context.clientName, account, await resolved.region()).spend(() => next(args))
     middlewareStack.add(pace, { step: 'deserialize', priority: 'high', name: 'sfnBudget' })
     return client
   }
 
-  /** Puts a handler around those there are, or else between them and STS. */
+  /** Adds a session handler that runs before the existing handlers or, if `innermost`, between them and STS. */
   aroundSessions(handler: SessionHandler, innermost = false): void {
     if (innermost) this.#handlers.push(handler)
     else this.#handlers.unshift(handler)
@@ -86,18 +82,18 @@ export class AwsClients {
   }
 
   #region(account: Account): string | undefined {
-    // The SDK alone ignores AWS_DEFAULT_REGION, which is the one that users of the AWS CLI have set.
+    // The SDK alone ignores AWS_DEFAULT_REGION, the variable that users of the AWS CLI have set.
     return account.region || this.#env.AWS_REGION || this.#env.AWS_DEFAULT_REGION || undefined
   }
 
-  #networkConfig(account: Account): object {
+  #networkConfig(account: Account): ClientConfig {
     const { profile, endpoint } = account
     return {
       ...defined({ region: this.#region(account), profile, endpoint }),
       // A bucket's name cannot be put in front of an arbitrary host.
       forcePathStyle: Boolean(endpoint ?? this.#env.AWS_ENDPOINT_URL_S3 ?? this.#env.AWS_ENDPOINT_URL),
       retryStrategy: RETRY_STRATEGY,
-      requestHandler: TIMEOUTS,
+      requestHandler: this.#network.requestHandler(profile),
     }
   }
 
@@ -117,7 +113,7 @@ export class AwsClients {
     const key = JSON.stringify({ ...account, region: undefined })
     const known = this.#identities.find((identity) => identity.key === key && identity.from === account.supplier)
     if (known) return known.supplier
-    const clientConfig = (of: Account): object => this.#networkConfig(of)
+    const clientConfig = (of: Account): ClientConfig => this.#networkConfig(of)
     const context = { ui: this.#ui, env: this.#env, handlers: this.#handlers, clientConfig }
     const supplier = credentialsFor({ ...account }, context)
     this.#identities.push({ key, from: account.supplier, supplier })

@@ -2,11 +2,9 @@ import type { Account, Credentials, CredentialsSupplier } from '../../settings/t
 import { defined } from '../../support/data.ts'
 import { messageOf } from '../../support/errors.ts'
 import type { Ui } from '../../ui/contract.ts'
-import { type SessionContext, type SessionRequest, startSession } from './sessions.ts'
+import { type SessionContext, type SessionStep, startSession } from './sessions.ts'
 
-type Step = Omit<SessionRequest, 'account'>
-
-/** The SDK calls `invalidate` when the service says that keys have expired, and keeps no copy of what is `memoized`. */
+/** The SDK does not cache a supplier that is marked `memoized`, and calls `invalidate` when AWS says that the keys have expired. */
 interface Refreshing extends CredentialsSupplier {
   readonly memoized: true
   invalidate(rejected?: Pick<Credentials, 'accessKeyId'>): void
@@ -19,22 +17,22 @@ const SHORTEST_REAL_KEY = 16
 /** Supplies an account's credentials, fetching them once and again before they expire. */
 export function credentialsFor(account: Account, context: SessionContext): CredentialsSupplier {
   const { roleArn, externalId, roleSessionName, durationSeconds } = account
-  // The account's device is shown once, at the first step, which may be a role in its profile.
-  let isDeviceShown = false
-  const take = (step: Step): Promise<Credentials> => {
+  // The account's MFA device goes with the first STS request only, which may be for a role in the account's profile.
+  let hasSentDevice = false
+  const exchange = (step: SessionStep): Promise<Credentials> => {
     hideKeys(step.source, context.ui)
     return startSession({ ...step, account }, context)
   }
-  const assumeProfileRole = (step: Step): Promise<Credentials> => {
+  const assumeProfileRole = (step: SessionStep): Promise<Credentials> => {
     const mfaSerial = step.mfaSerial ?? (step.source.sessionToken ? undefined : account.mfaSerial)
-    isDeviceShown ||= mfaSerial === account.mfaSerial
-    return take({ ...step, mfaSerial })
+    hasSentDevice ||= mfaSerial === account.mfaSerial
+    return exchange({ ...step, mfaSerial })
   }
   const fetchSource = refreshing(sourceOf(account, context, assumeProfileRole), context.ui)
   const fetch = async (): Promise<Credentials> => {
     const source = await fetchSource()
-    const mfaSerial = isDeviceShown ? undefined : account.mfaSerial
-    return take({ source, roleArn, externalId, roleSessionName, durationSeconds, mfaSerial })
+    const mfaSerial = hasSentDevice ? undefined : account.mfaSerial
+    return exchange({ source, roleArn, externalId, roleSessionName, durationSeconds, mfaSerial })
   }
   return refreshing(fetch, context.ui, fetchSource)
 }
@@ -48,37 +46,16 @@ export function hideKeys(keys: Pick<Account, 'secretAccessKey' | 'sessionToken'>
 function sourceOf(
   account: Account,
   context: SessionContext,
-  assumeRole: (step: Step) => Promise<Credentials>,
+  assumeRole: (step: SessionStep) => Promise<Credentials>,
 ): CredentialsSupplier {
-  const { supplier, accessKeyId, secretAccessKey, sessionToken, profile } = account
+  const { supplier, accessKeyId, secretAccessKey, sessionToken } = account
   if (supplier) return supplier
   if (accessKeyId && secretAccessKey)
     return async () => ({ accessKeyId, secretAccessKey, ...defined({ sessionToken }) })
-  return async () => {
-    const { defaultProvider } = await import('@aws-sdk/credential-provider-node')
-    const ignore = (): void => undefined
-    return defaultProvider({
-      ...defined({ profile }),
-      clientConfig: context.clientConfig(account),
-      // The SDK warns of keys in the environment beside a profile, though one that is named to us plainly wins.
-      logger: profile ? { debug: ignore, info: ignore, warn: ignore, error: ignore } : undefined,
-      // The code is asked for later, and only if no handler has a session already.
-      mfaCodeProvider: async () => '',
-      roleAssumer: (source, role) =>
-        assumeRole({
-          source,
-          roleArn: role.RoleArn,
-          externalId: role.ExternalId,
-          // The name that the SDK makes up holds the time, so no two requests would be alike.
-          roleSessionName: /^aws-sdk-js-\d+$/.test(role.RoleSessionName) ? undefined : role.RoleSessionName,
-          durationSeconds: role.DurationSeconds,
-          mfaSerial: role.SerialNumber,
-        }),
-    })()
-  }
+  return async () => (await import('./default-chain.ts')).fromDefaultChain(account, context, assumeRole)
 }
 
-/** Clients that ask at the same time share one fetch, and so one prompt. */
+/** Caches credentials until shortly before they expire. Clients that ask at once share one fetch and one MFA prompt. */
 function refreshing(fetch: CredentialsSupplier, ui: Ui, source?: Refreshing): Refreshing {
   let current: Credentials | undefined
   let renewAt = 0
@@ -87,7 +64,7 @@ function refreshing(fetch: CredentialsSupplier, ui: Ui, source?: Refreshing): Re
     try {
       current = { ...(await fetch()) }
       hideKeys(current, ui)
-      renewAt = renewalOf(current)
+      renewAt = renewalTime(current)
     } catch (error) {
       // What is left of the session may be enough for the command.
       renewAt = current?.expiration?.getTime() ?? 0
@@ -111,8 +88,8 @@ function refreshing(fetch: CredentialsSupplier, ui: Ui, source?: Refreshing): Re
   return Object.assign(supply, { memoized: true as const, invalidate })
 }
 
-/** Credentials that arrive inside the margin would otherwise be fetched for every request. */
-function renewalOf({ expiration }: Credentials): number {
+/** When to fetch again. Credentials with less than the margin left are kept for half their life, not fetched for each request. */
+function renewalTime({ expiration }: Credentials): number {
   const end = expiration?.getTime() ?? Number.POSITIVE_INFINITY
   return end - Date.now() > REFRESH_MARGIN ? end - REFRESH_MARGIN : (Date.now() + end) / 2
 }

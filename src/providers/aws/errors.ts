@@ -20,7 +20,7 @@ export function sdkError(thrown: unknown): SdkError {
   return thrown instanceof Error ? thrown : new Error(messageOf(thrown))
 }
 
-/** Access denied is not "missing", although it can use the same words. */
+/** The name is checked too, because an access-denied message can also say "does not exist". */
 export function isMissingStack(thrown: unknown): boolean {
   const { name, message } = sdkError(thrown)
   return name === 'ValidationError' && /does not exist/.test(message)
@@ -30,7 +30,7 @@ export function isNothingToUpdate(reason: string): boolean {
   return /No updates are to be performed|didn't contain changes/.test(reason)
 }
 
-/** Whether one failed attempt leaves it open that the service acted on the request. */
+/** Whether the service may have acted on a request although the attempt failed, as when the reply was lost. */
 export function leavesDoubt(thrown: unknown): boolean {
   const { name, message, code, $metadata } = sdkError(thrown)
   const status = $metadata?.httpStatusCode
@@ -39,7 +39,7 @@ export function leavesDoubt(thrown: unknown): boolean {
   return message === FOREIGN_REPLY || (name === 'TimeoutError' && !/did not establish/.test(message))
 }
 
-/** An SDK error as a short message with a fix. `doing` completes "Cannot …". */
+/** Turns an SDK error into a short message with a fix. `doing` follows "Cannot", as in "read the stack app". */
 export function explain(thrown: unknown, doing: string, profile?: string): SfnError {
   if (thrown instanceof SfnError) return thrown
   const error = sdkError(thrown)

@@ -3,26 +3,44 @@ import { defined } from '../../support/data.ts'
 import { amend, badInput } from '../../support/errors.ts'
 import type { Ui } from '../../ui/contract.ts'
 import { explain } from './errors.ts'
+import type { RequestHandler } from './network/network.ts'
 import { mayHaveArrived } from './retry.ts'
 
-/** One step from some credentials to others. With neither a role nor a device, it ends where it began. */
+export interface SourceCredentials extends Credentials {
+  /**
+   * Set where the keys differ on every command, as IAM Identity Center's do. It is the same for the same login,
+   * account and permission set, so a cache can use it in place of the keys.
+   */
+  readonly loginId?: string
+}
+
+/** A request to exchange credentials at STS. With neither a role nor an MFA device, the result is `source` itself. */
 export interface SessionRequest {
   /** The account that the credentials are for. */
   readonly account: Account
-  readonly source: Credentials
+  readonly source: SourceCredentials
   readonly roleArn?: string | undefined
   readonly externalId?: string | undefined
   readonly roleSessionName?: string | undefined
   readonly durationSeconds?: number | undefined
   readonly mfaSerial?: string | undefined
-  /** Without it, the code for `mfaSerial` is `SFN_MFA_CODE` or is asked for. */
+  /** The code for `mfaSerial`. If absent, sfn takes `SFN_MFA_CODE` or asks the user. */
   readonly mfaCode?: string | undefined
 }
 
+export type SessionStep = Omit<SessionRequest, 'account'>
+
 export type StartSession = (request: SessionRequest) => Promise<Credentials>
 
-/** Answers a request by itself, or passes it, or others, to `next`. */
+/** Returns credentials of its own, or calls `next` with the request or with other requests. */
 export type SessionHandler = (request: SessionRequest, next: StartSession) => Promise<Credentials>
+
+/** The part of an SDK client's configuration that says where and how its requests go. */
+export interface ClientConfig {
+  readonly region?: string
+  readonly requestHandler: RequestHandler
+  readonly [option: string]: unknown
+}
 
 export interface SessionContext {
   readonly ui: Ui
@@ -30,10 +48,10 @@ export interface SessionContext {
   /** Outermost first. */
   readonly handlers: readonly SessionHandler[]
   /** The region, endpoint and so on for a client that fetches credentials. */
-  clientConfig(account: Account): object
+  clientConfig(account: Account): ClientConfig
 }
 
-/** Less than this may be no more than the rounding and the delay of a reply's date. */
+/** In milliseconds. A smaller clock offset may only be rounding and network delay in the reply's `Date` header. */
 const NOTICEABLE_SKEW = 60_000
 
 export function startSession(request: SessionRequest, context: SessionContext): Promise<Credentials> {
@@ -61,13 +79,13 @@ async function askSts(request: SessionRequest, context: SessionContext): Promise
     : ['GetSessionToken', sts.send(new GetSessionTokenCommand(common))]
   context.ui.debug(`STS ${action}`)
   const { Credentials: session } = await sending.catch((thrown: unknown) => {
-    // A refusal may quote the code. It is hidden no sooner, since six digits can also be part of a result.
+    // A refusal may quote the MFA code. The code is hidden only now, since the same six digits can occur in a result.
     if (TokenCode) context.ui.hide(TokenCode)
     const error = explain(thrown, roleArn ? `assume the role ${roleArn}` : `start an MFA session with ${mfaSerial}`)
     if (!TokenCode || !mayHaveArrived(thrown)) throw error
     throw amend(error, { fix: 'A reply was lost, which may have used up the MFA code. Try again with the next one.' })
   })
-  // Whoever keeps the session reads its expiry by this machine's clock.
+  // The expiry is moved to this machine's clock, which is the clock that caches compare it with.
   const skew = Math.abs(sts.config.systemClockOffset) > NOTICEABLE_SKEW ? sts.config.systemClockOffset : 0
   const expiration = session?.Expiration && new Date(session.Expiration.getTime() - skew)
   return {

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { createServer } from 'node:https'
 import { text } from 'node:stream/consumers'
-import { loopbackCertificate } from './certificate.ts'
+import { loopbackCertificate } from '../../../support/certificate.ts'
 import { deploy, GROUP, withoutSecrets } from './deployment.ts'
 
 export const TOKEN = 'test-token-for-loopback'

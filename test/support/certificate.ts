@@ -12,11 +12,11 @@ const oid = (hex: string) => der(6, Buffer.from(hex, 'hex'))
 const hoursFromNow = (hours: number) =>
   der(0x18, Buffer.from(new Date(Date.now() + hours * 3_600_000).toISOString().replace(/[-:T]|\.\d+/g, '')))
 
-/** A self-signed certificate for 127.0.0.1, since the SDK sends tokens only over TLS. Node can read one but not write one. */
-export function loopbackCertificate() {
+/** A self-signed certificate for 127.0.0.1. Node can read one but not write one. */
+export function loopbackCertificate(name = 'sfn test') {
   const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' })
   const ecdsaWithSha256 = sequence(oid('2a8648ce3d040302'))
-  const commonName = sequence(der(0x31, sequence(oid('550403'), der(0x0c, Buffer.from('sfn test')))))
+  const commonName = sequence(der(0x31, sequence(oid('550403'), der(0x0c, Buffer.from(name)))))
   const alternativeName = sequence(oid('551d11'), der(4, sequence(der(0x87, Buffer.from([127, 0, 0, 1])))))
   const signed = sequence(
     der(0xa0, der(2, Buffer.from([2]))),
