@@ -38,7 +38,7 @@ export async function create(input: CommandInput, host: Host<Options>): Promise<
   if (namesake) throw badInput('FILE_EXISTS', `${namesake} already exists.`, 'Change it with `sfn parameters edit`.')
   const locked = !input.flags.unlocked
   if (locked) lockingKey(path, host)
-  const skeleton = SKELETONS[extname(path)] ?? 'parameters: {}\n'
+  const skeleton = SKELETONS[extname(path).toLowerCase()] ?? 'parameters: {}\n'
   return revise({ path, stored: Buffer.alloc(0), plain: Buffer.from(skeleton), locked }, host, true)
 }
 

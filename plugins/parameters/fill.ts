@@ -1,4 +1,4 @@
-import type { AfterConfigEvent, Host, StackSettings } from 'sfn-ts'
+import type { AfterConfigEvent, BeforeEvent, Host, SfnError, StackSettings } from 'sfn-ts'
 import { badInput, hasCode, messageOf } from '../shared/errors.ts'
 import { chosenDestination, filesIn, folderOf, onlyOne } from './folder.ts'
 import { mappingsOf, pairsOf } from './mappings.ts'
@@ -6,20 +6,35 @@ import { loose } from './names.ts'
 import type { Options } from './options.ts'
 
 const FOR_EVERY_STACK: readonly string[] = ['deploy', 'status', 'destroy', 'graph', 'build']
-/** These work on what is deployed, and must work without the key. */
+/** These commands work on what is deployed, so they must not need the key of a locked file. */
 const NEED_NO_FILE: readonly string[] = ['describe', 'events', 'inspect', 'drift', 'recover', 'destroy']
 const STACK_NAME = /^[A-Za-z][A-Za-z0-9-]*$/
+const DEPLOYING: readonly string[] = ['create', 'update', 'plan', 'realize', 'deploy']
+
+/** For each folder of parameter files, the stacks that its latest reading refused, by name. */
+const refusalsByFolder = new Map<string, ReadonlyMap<string, SfnError>>()
+
+/** Stops a stack whose file asks for what sfn cannot do. The project's other stacks go on. */
+export function checkDeployable({ command, stackName = '' }: BeforeEvent, host: Host<Options>): void {
+  const refusal = refusalsByFolder.get(folderOf(host))?.get(stackName)
+  if (refusal && DEPLOYING.includes(command)) throw refusal
+}
 
 /** Adds to the `stacks` settings what the files say about the stacks of this command. */
 export async function fillStacks({ command, stackName, config }: AfterConfigEvent, host: Host<Options>): Promise<void> {
   if (stackName === undefined ? !FOR_EVERY_STACK.includes(command) : NEED_NO_FILE.includes(command)) return
+  const refusals = new Map<string, SfnError>()
+  refusalsByFolder.set(folderOf(host), refusals)
   const files = await filesFor(stackName?.split('/')[1] ?? stackName, host)
   if (files.length === 0) return
   const { readSettings } = await import('./parameter-file.ts')
   const read = async ([name, file]: [string, string]): Promise<[string, StackSettings]> => {
     host.ui.debug(`parameters: ${name} from ${file}`)
     try {
-      return [name, await readSettings(file, host)]
+      const { settings, refusal } = await readSettings(file, host)
+      if (refusal && stackName !== undefined) throw refusal
+      if (refusal) refusals.set(name, refusal)
+      return [name, settings]
     } catch (error) {
       if (command !== 'destroy' || !hasCode(error, 'KEY_REQUIRED')) throw error
       host.ui.warn(`${messageOf(error)} What ${name} depends on is not known.`)
@@ -31,7 +46,7 @@ export async function fillStacks({ command, stackName, config }: AfterConfigEven
   }
 }
 
-/** Each stack with its file. Without a name, every stack that has one. */
+/** The named stack with its file or, without a name, every stack that has a file. */
 async function filesFor(stackName: string | undefined, host: Host<Options>): Promise<[string, string][]> {
   const folder = folderOf(host)
   const files = await filesIn(folder)

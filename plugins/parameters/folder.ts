@@ -20,7 +20,7 @@ export function isParameterFile(path: string): boolean {
 }
 
 export function isRuby(path: string): boolean {
-  return path.endsWith('.rb')
+  return /\.rb$/i.test(path)
 }
 
 /** The files in the folder, by their names without the extension. */

@@ -1,5 +1,6 @@
-import type { DataFile, StackSettings } from 'sfn-ts'
+import type { DataFile, SfnError, StackSettings } from 'sfn-ts'
 import * as z from 'zod/mini'
+import { badInput } from '../shared/errors.ts'
 import { checked, isRecord, name, oneOrMore, section } from '../shared/schema.ts'
 import { mappingsOf, pairsOf } from './mappings.ts'
 
@@ -42,31 +43,42 @@ const stacks: z.ZodMiniOptional<z.ZodMiniType<Record<string, Nested>>> = z.optio
 
 const ours = section({ ...common, stacks, template: z.optional(name), options: z.optional(section({ tags })), tags })
 
-const awsCli = z
-  .array(
-    section({
-      ParameterKey: name,
-      ParameterValue: z.optional(scalar),
-      UsePreviousValue: z.optional(z.boolean()),
-      ResolvedValue: z.optional(z.unknown()),
-    }).check(
-      z.refine((item) => item.UsePreviousValue || item.ParameterValue !== undefined, 'it has no ParameterValue'),
-    ),
-  )
-  .check((context) => {
-    const keys = context.value.map(({ ParameterKey }) => ParameterKey)
-    const at = keys.findIndex((key, index) => keys.indexOf(key) < index)
-    if (at >= 0)
-      context.issues.push({ code: 'custom', input: keys[at], path: [at], message: `${keys[at]} is given twice` })
-  })
+const awsCliItem = section({
+  ParameterKey: name,
+  ParameterValue: z.optional(scalar),
+  UsePreviousValue: z.optional(z.boolean()),
+  ResolvedValue: z.optional(z.unknown()),
+}).check(z.refine((item) => item.UsePreviousValue || item.ParameterValue !== undefined, 'it has no ParameterValue'))
+
+/** `aws cloudformation deploy` also takes each item as `Key=Value`. */
+const fromPair = z.transform((item: unknown, context) => {
+  if (typeof item !== 'string') return item
+  const [, ParameterKey, ParameterValue] = /^\s*([\w-]+)\s*=(.*)$/s.exec(item) ?? []
+  if (!ParameterKey) context.issues.push({ code: 'custom', input: item, message: 'expected Key=Value' })
+  return { ParameterKey, ParameterValue }
+})
+
+const awsCli = z.array(z.pipe(fromPair, awsCliItem)).check((context) => {
+  const keys = context.value.map(({ ParameterKey }) => ParameterKey)
+  const at = keys.findIndex((key, index) => keys.indexOf(key) < index)
+  if (at >= 0)
+    context.issues.push({ code: 'custom', input: keys[at], path: [at], message: `${keys[at]} is given twice` })
+})
 
 const codePipeline = section({
   Parameters: z.optional(parameters),
   Tags: tags,
-  StackPolicy: z.optional(z.never('is not read. Write Policy attributes for the plugin stack-policy.')),
+  StackPolicy: z.optional(z.unknown()),
 })
 
-/** A stack's settings from a file of any of the three shapes. */
+/** Why the file's own stack must not be deployed: it would go without the protection that the file asks for. */
+export function refusalOf({ value, where }: DataFile): SfnError | undefined {
+  if (!isRecord(value) || value.StackPolicy === undefined) return undefined
+  const fix = 'Write Policy attributes for the plugin stack-policy, and take StackPolicy out of the file.'
+  return badInput(INVALID, `${where(['StackPolicy'])}: StackPolicy: is not read.`, fix)
+}
+
+/** A stack's settings from a file in sfn's own format, the AWS CLI's or CodePipeline's. */
 export function settingsIn({ value, where }: DataFile): StackSettings {
   if (Array.isArray(value)) {
     // An update keeps the value of a parameter that is not mentioned.

@@ -26,6 +26,11 @@ export default definePlugin({
     await (await import('./fill.ts')).fillStacks(event, host)
   },
 
+  async before(event, host) {
+    const { checkDeployable } = await import('./fill.ts')
+    checkDeployable(event, host)
+  },
+
   commands: {
     parameters: command('list', {
       summary: 'List the parameter files, and whether each is locked.',

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises'
-import type { DataFile, Host, StackSettings } from 'sfn-ts'
+import type { DataFile, Host, SfnError, StackSettings } from 'sfn-ts'
 import { badInput, hasCode, messageOf } from '../shared/errors.ts'
-import { settingsIn } from './formats.ts'
+import { refusalOf, settingsIn } from './formats.ts'
 import type { Options } from './options.ts'
 import { isLocked, unlock } from './safe.ts'
 
@@ -14,7 +14,7 @@ export interface ParameterFile {
 }
 
 export function isProgram(path: string): boolean {
-  return path.endsWith('.ts')
+  return /\.ts$/i.test(path)
 }
 
 export function keyFor(path: string, { env, options, ui }: Host<Options>, problem = 'is locked'): string {
@@ -66,6 +66,10 @@ export async function dataIn(
   })
 }
 
-export async function readSettings(path: string, host: Host<Options>): Promise<StackSettings> {
-  return settingsIn(await dataIn(await openFile(path, host), host))
+export async function readSettings(
+  path: string,
+  host: Host<Options>,
+): Promise<{ settings: StackSettings; refusal: SfnError | undefined }> {
+  const data = await dataIn(await openFile(path, host), host)
+  return { settings: settingsIn(data), refusal: refusalOf(data) }
 }

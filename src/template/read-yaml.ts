@@ -8,20 +8,24 @@ import { duplicateKey, Numerals, type ParsedDocument, pasteHint, syntaxError } f
 import { isSentAsText } from './verbatim.ts'
 import { offsetIn, yamlTree } from './yaml-tree.ts'
 
-/** The service reads YAML 1.1, where `yes` and `off` are booleans. In settings they stay text. */
-export type Dialect = 'template' | 'settings'
+/**
+ * What a document is, which decides how its scalars are read. In a `template`, `yes` and `off` are booleans, as in YAML
+ * 1.1. In `settings` they stay text. In a file of parameter `values` or tags, `True` stays text too.
+ */
+export type DocumentKind = 'template' | 'settings' | 'values'
 
-const BOOLEANS: Readonly<Record<Dialect, { yes: RegExp; no: RegExp }>> = {
+const BOOLEANS: Readonly<Record<DocumentKind, { yes: RegExp; no: RegExp }>> = {
   template: { yes: /^(?:[Tt]rue|TRUE|[Yy]es|YES|[Oo]n|ON)$/, no: /^(?:[Ff]alse|FALSE|[Nn]o|NO|[Oo]ff|OFF)$/ },
   settings: { yes: /^(?:[Tt]rue|TRUE)$/, no: /^(?:[Ff]alse|FALSE)$/ },
+  values: { yes: /^true$/, no: /^false$/ },
 }
 const NULL: RegExp = /^(?:~|[Nn]ull|NULL|)$/
 const NUMERAL: RegExp = /^[-+]?(?:0[xob][\da-fA-F_]+|(?:\d[\d_]*(?:\.[\d_]*)?|\.\d+)(?:[eE][-+]?\d+)?)$/
 const STANDARD_TAG: RegExp = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/
 
-export function readYaml(text: string, file: string, dialect: Dialect): ParsedDocument {
+export function readYaml(text: string, file: string, kind: DocumentKind): ParsedDocument {
   const at = placesIn(file, text)
-  const reader = new YamlReader(at, dialect)
+  const reader = new YamlReader(at, kind)
   const value = reader.read(yamlTree(text, at), [])
   const { numerals, usesAliases } = reader
   return { value, format: 'yaml', numerals, usesAliases, locate: locator(text, at) }
@@ -41,7 +45,7 @@ class YamlReader {
   readonly numerals: Numerals = new Numerals()
   usesAliases = false
   readonly #at: (offset: number) => Place
-  readonly #dialect: Dialect
+  readonly #kind: DocumentKind
   readonly #allowance: Allowance
   readonly #anchors = new Map<string, ParsedNode>()
   readonly #targets = new Map<ParsedNode, ParsedNode>()
@@ -51,9 +55,9 @@ class YamlReader {
   /** The outermost alias that is being expanded. */
   #alias: ParsedNode | undefined
 
-  constructor(at: (offset: number) => Place, dialect: Dialect) {
+  constructor(at: (offset: number) => Place, kind: DocumentKind) {
     this.#at = at
-    this.#dialect = dialect
+    this.#kind = kind
     this.#allowance = new Allowance(at)
   }
 
@@ -109,7 +113,7 @@ class YamlReader {
 
   /** Outside a template, a stray `*word` or `!word` is likely a password that wanted quotes. */
   #shown(word: string): string {
-    return this.#dialect === 'template' ? word : `${word[0]}…`
+    return this.#kind === 'template' ? word : `${word[0]}…`
   }
 
   #content(node: ParsedNode, path: Path): unknown {
@@ -117,18 +121,18 @@ class YamlReader {
     if (isMap(node)) return this.#map(node, path)
     const { type, source, tag } = node as Scalar.Parsed
     // It looks like a key and its value. A template may mean it, as the start of a description.
-    if (this.#dialect === 'settings' && type === 'PLAIN' && /^[\w.-]+:\u00a0/.test(source)) {
+    if (this.#kind !== 'template' && type === 'PLAIN' && /^[\w.-]+:\u00a0/.test(source)) {
       throw syntaxError(this.#at(node.range[0]), 'a no-break space follows the colon.', pasteHint(source, 0))
     }
     return type === 'PLAIN' && !tag ? this.#plainScalar(source, path) : source
   }
 
   #plainScalar(source: string, path: Path): unknown {
-    const { yes, no } = BOOLEANS[this.#dialect]
+    const { yes, no } = BOOLEANS[this.#kind]
     if (NULL.test(source)) return null
     if (yes.test(source) || no.test(source)) {
       const value = yes.test(source)
-      return this.#dialect === 'settings' && source !== String(value) && isSentAsText(path) ? source : value
+      return this.#kind === 'settings' && source !== String(value) && isSentAsText(path) ? source : value
     }
     return NUMERAL.test(source) ? this.numerals.read(source, path) : source
   }

@@ -3,20 +3,20 @@ import { badInput, hasCode } from '../support/errors.ts'
 import type { Template } from './document.ts'
 import { type ParsedDocument, syntaxError } from './parsed.ts'
 import { readJson } from './read-json.ts'
-import { type Dialect, readYaml } from './read-yaml.ts'
+import { type DocumentKind, readYaml } from './read-yaml.ts'
 
 /** Reads JSON or YAML. The content decides which, unless the file's name ends in `.json`. */
-export function parseDocument(source: string, file: string, dialect: Dialect = 'template'): ParsedDocument {
+export function parseDocument(source: string, file: string, kind: DocumentKind = 'template'): ParsedDocument {
   const text = source.replace(/\r\n?/g, '\n')
   if (/\.json$/i.test(file)) return readJson(text, file)
-  if (!/^\s*[{[]/.test(text)) return readYaml(text, file, dialect)
+  if (!/^\s*[{[]/.test(text)) return readYaml(text, file, kind)
   try {
     return readJson(text, file)
   } catch (jsonError) {
     if (hasCode(jsonError, 'TOO_DEEP') || hasCode(jsonError, 'TOO_LARGE')) throw jsonError
     // YAML's flow style starts the same way. If it is neither, JSON was the likelier intent.
     try {
-      return readYaml(text, file, dialect)
+      return readYaml(text, file, kind)
     } catch {
       throw jsonError
     }

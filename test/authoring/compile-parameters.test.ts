@@ -13,7 +13,7 @@ const stateOf = (document) => JSON.parse(document.Outputs.CompileState.Value)
 test('values take their declared types, and a comma splits only before a declared name', async () => {
   const options =
     "{ compileParameters: { arns: { type: 'string', multiple: true }, ports: { type: 'number', multiple: true }, tag: { type: 'string' } } }"
-  const document = await printed(main(TOPIC, options), '-o arns=arn:a,arn:b,Ports:80,443 -o tag=5.10')
+  const document = await printed(main(TOPIC, options), '-o arns=arn:a,arn:b,Ports=80,443 -o tag=5.10')
   expect(document.Outputs.CompileState).toEqual({ Value: '{"arns":["arn:a","arn:b"],"ports":[80,443],"tag":"5.10"}' })
 })
 

@@ -175,7 +175,7 @@ test('any document can be checked as a template', () => {
 test('pairs lose no text', () => {
   const property = fc.property(soup([...'=,: \n-', 'A', 'b', '__proto__']), (text) => {
     const bare = (words: string) => words.replace(/[=:,\s]/g, '')
-    const pairs = unlessRefused(() => parsePairs('-m', [text], (name) => name === 'A'))
+    const pairs = unlessRefused(() => parsePairs('-m', [text], { names: ['A'], warn() {} }))
     if (pairs) expect(bare(pairs.flat().join(''))).toBe(bare(text))
     const tags = unlessRefused(() => parseTags([text])) ?? {}
     for (const [key, value] of Object.entries(tags))

@@ -5,7 +5,7 @@ import { parseMapping } from '../../src/parameters/applied.ts'
 import { parsePairs, parseTags } from '../../src/parameters/pairs.ts'
 
 const NAMES = ['Size', 'Url', 'Child__Zones']
-const pairs = (...written: string[]) => parsePairs('-m', written, (name) => NAMES.includes(name))
+const pairs = (...written: string[]) => parsePairs('-m', written, { names: NAMES, warn() {} })
 
 describe('pairs', () => {
   it.each([

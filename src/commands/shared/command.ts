@@ -6,6 +6,7 @@ import type { Text } from '../../ui/text.ts'
 import type { Runtime } from '../../workflows/session/runtime.ts'
 import type { Invocation, Session } from '../../workflows/session/session.ts'
 import { GLOBAL_FLAGS } from './flags.ts'
+import { expandPairArguments } from './pair-arguments.ts'
 import { usageError } from './usage-error.ts'
 
 type CamelCase<Name> = Name extends `${infer Head}-${infer Rest}` ? `${Head}${Capitalize<CamelCase<Rest>>}` : Name
@@ -59,7 +60,8 @@ export abstract class SfnCommand extends Command {
 
   /** Returns the exit code. */
   async run(): Promise<number> {
-    const { terminal } = this.runtime
+    const { terminal, cwd } = this.runtime
+    this.argv = await expandPairArguments(this.argv, this.ctor.flags, cwd, (message) => terminal.warn(message))
     const parsed = await this.parse().catch((error: unknown) => {
       throw usageError(error, this.ctor)
     })

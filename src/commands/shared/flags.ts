@@ -21,6 +21,9 @@ export function commaList<Value extends string = string>(
   return Flags.string({ ...flag, multiple: true, multipleNonGreedy: true, delimiter: ',' }) as never
 }
 
+/** A flag with this `helpValue` also takes `file://` and several pairs in a row, as in the AWS CLI. */
+export const PAIRS = 'KEY=VALUE'
+
 const helpGroup = 'GLOBAL'
 
 export const GLOBAL_FLAGS = {
@@ -46,7 +49,7 @@ export const TEMPLATE_FLAGS = {
   'compile-parameters': repeatable({
     char: 'o',
     aliases: ['compile-parameter'],
-    helpValue: 'KEY=VALUE',
+    helpValue: PAIRS,
     summary: 'Values that shape a TypeScript template.',
   }),
   'apply-nesting': Flags.option({ options: ['deep', 'shallow'] as const })({
@@ -62,7 +65,7 @@ export const BUCKET_FLAGS = {
 }
 
 export const PARAMETER_FLAGS = {
-  parameters: repeatable({ char: 'm', aliases: ['parameter'], helpValue: 'KEY=VALUE', summary: 'Parameter values.' }),
+  parameters: repeatable({ char: 'm', aliases: ['parameter'], helpValue: PAIRS, summary: 'Parameter values.' }),
   'apply-stack': commaList({
     char: 'A',
     helpValue: '[LOCATION__]STACK',
@@ -85,7 +88,7 @@ export const OPTION_FLAGS = {
     helpValue: 'CAPABILITY',
     summary: 'Allow IAM resources or macros.',
   }),
-  tags: repeatable({ helpValue: 'KEY=VALUE', summary: 'Tags to add to the stack.' }),
+  tags: repeatable({ helpValue: PAIRS, summary: 'Tags to add to the stack.' }),
   'notification-topics': commaList({ helpValue: 'ARN', summary: "SNS topics for the stack's events." }),
   timeout: Flags.integer({ min: 1, helpValue: 'MINUTES', summary: 'How long creation may take.' }),
   rollback: Flags.boolean({ allowNo: true, summary: 'Roll back on failure (the default).' }),

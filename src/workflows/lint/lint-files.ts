@@ -4,7 +4,7 @@ import { type Finding, SEVERITIES } from '../../lint/contract.ts'
 import { DATA_EXTENSIONS, displayPath, filesAt } from '../../lint/files.ts'
 import { type LintResult, merged } from '../../lint/linter.ts'
 import type { LintReport } from '../../lint/report/report.ts'
-import { matching, requireAddress } from '../../parameters/addresses.ts'
+import { requireAddress } from '../../parameters/addresses.ts'
 import { parsePairs } from '../../parameters/pairs.ts'
 import { slotsOf } from '../../parameters/slots.ts'
 import { accountFor } from '../../settings/accounts.ts'
@@ -162,12 +162,11 @@ function givenValues(
 ): Record<string, string> {
   const slots = trees.flatMap((tree) => slotsOf(tree))
   const addresses = [...new Set(slots.map(({ address }) => address))]
-  const pairs = parsePairs('--parameters', written, (name) => matching(name, addresses).length > 0).map(
-    ([name, value]) => {
-      const address = requireAddress(name, addresses, 'parameter', '--parameters')
-      if (slots.some((slot) => slot.address === address && isSecret(slot.declaration))) session.terminal.hide(value)
-      return [address, value]
-    },
-  )
+  const context = { names: addresses, isSecret: () => true, warn: (message: string) => session.terminal.warn(message) }
+  const pairs = parsePairs('--parameters', written, context).map(([name, value]) => {
+    const address = requireAddress(name, addresses, 'parameter', '--parameters')
+    if (slots.some((slot) => slot.address === address && isSecret(slot.declaration))) session.terminal.hide(value)
+    return [address, value]
+  })
   return Object.fromEntries(pairs)
 }

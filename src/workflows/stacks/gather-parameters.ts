@@ -1,16 +1,16 @@
 import { inPlugin } from '../../host/dispatcher.ts'
 import { addressedSettings, isWithin, matching, requireAddress } from '../../parameters/addresses.ts'
 import { type AppliedOutput, type Mapping, matchOutputs, parseMapping, readOutputs } from '../../parameters/applied.ts'
-import { type Choice, chooseValues, type Sources } from '../../parameters/choose.ts'
+import { type Choice, CURRENT_VALUE, chooseValues, type Sources } from '../../parameters/choose.ts'
 import { parsePairs } from '../../parameters/pairs.ts'
-import type { Slot } from '../../parameters/slots.ts'
+import { currentValue, type Slot } from '../../parameters/slots.ts'
 import { locatedReference } from '../../project/naming.ts'
 import type { StackTree } from '../../providers/stack.ts'
 import type { ParameterSetting, StackSettings } from '../../settings/types.ts'
 import { untilAborted } from '../../support/abort.ts'
 import { isRecord, listOf, own } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
-import { didYouMean, nearest } from '../../support/names.ts'
+import { didYouMean } from '../../support/names.ts'
 import { isSecret } from '../../template/document.ts'
 import { type PromptFlags, shouldAsk } from '../session/asking.ts'
 import { hostFor } from '../session/host.ts'
@@ -42,7 +42,7 @@ export async function gatherParameters(
   stack: StackTree | undefined,
 ): Promise<Map<string, Choice>> {
   const settings = own(session.settings.stacks, stackName) ?? {}
-  const given = fromFlags(session, slots, flags)
+  const given = fromFlags(session, slots, flags, stack)
   const addresses = slots.map(({ address }) => address)
   for (const [name, setting] of addressedSettings(settings, 'parameters')) {
     const source = `the settings of ${stackName}`
@@ -65,23 +65,33 @@ export async function gatherParameters(
   return chooseValues(slots, { given, applied, stack }, session.terminal, shouldAsk(session, flags))
 }
 
-function fromFlags({ terminal }: Session, slots: readonly Slot[], flags: ParameterFlags): Map<string, Choice> {
-  const addresses = slots.map(({ address }) => address)
+function fromFlags(
+  { terminal }: Session,
+  slots: readonly Slot[],
+  flags: ParameterFlags,
+  stack: StackTree | undefined,
+): Map<string, Choice> {
+  const names = slots.map(({ address }) => address)
+  const slotOf = (name: string): Slot =>
+    slots[names.indexOf(requireAddress(name, names, 'parameter', '--parameters'))] as Slot
   const given = new Map<string, Choice>()
-  for (const [name, value] of parsePairs(
-    '--parameters',
-    flags.parameters ?? [],
-    (key) => matching(key, addresses).length > 0,
-  )) {
-    const address = requireAddress(name, addresses, 'parameter', '--parameters')
+  const pairs = parsePairs('--parameters', flags.parameters ?? [], {
+    names,
+    isSecret: (name) => isSecret(slotOf(name).declaration),
+    warn: (message) => terminal.warn(message),
+    keep(name: string): void {
+      const current = stack && currentValue(slotOf(name), stack)
+      if (!current) throw badInput('PARAMETER_INVALID', `${name} has no previous value to use.`, 'Give it a value.')
+      given.set(slotOf(name).address, {
+        value: current === 'hidden' ? undefined : current.value,
+        source: CURRENT_VALUE,
+      })
+    },
+  })
+  for (const [name, value] of pairs) {
+    const { address, declaration } = slotOf(name)
     given.set(address, { value, source: '--parameters' })
-    if (slots.some((slot) => slot.address === address && isSecret(slot.declaration))) {
-      terminal.hide(value)
-      continue
-    }
-    const stray = /,\s*([\w-]+)=/.exec(value)?.[1]
-    const [meant] = stray ? nearest(stray, addresses) : []
-    if (meant) terminal.warn(`${stray} is not a parameter, so it became part of ${address}. Did you mean ${meant}?`)
+    if (isSecret(declaration)) terminal.hide(value)
   }
   return given
 }

@@ -81,8 +81,11 @@ export class CompileValues {
   #readGiven(rootNames: readonly string[]): Given[] {
     const { stackName = '' } = this.#target
     const inSettings = addressedSettings(own(this.#session.settings.stacks, stackName), 'compileParameters')
-    const isDeclared = (name: string): boolean => name.includes('__') || matching(name, rootNames).length > 0
-    const inFlags = parsePairs('--compile-parameters', this.#flags.compileParameters ?? [], isDeclared)
+    const inFlags = parsePairs('--compile-parameters', this.#flags.compileParameters ?? [], {
+      names: rootNames,
+      acceptsNested: true,
+      warn: (message) => this.#session.terminal.warn(message),
+    })
     return [
       ...inSettings.map(([name, value]) => ({ name, value, source: `the settings of ${stackName}` })),
       ...inFlags.map(([name, value]) => ({ name, value, source: '--compile-parameters' })),
