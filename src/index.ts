@@ -38,7 +38,12 @@ export {
   type Settings,
   type StackSettings,
 } from './settings/types.ts'
+export type { Clock } from './support/clock.ts'
 export { SfnError } from './support/errors.ts'
+export { withFileLock } from './support/file-lock.ts'
+export { writeAtomically } from './support/files.ts'
+export { withPrivateFolder } from './support/private-folder.ts'
+export { type Attempt, retry } from './support/retry.ts'
 export type { Declaration, Dialect, Entry, Spelling } from './template/dialect.ts'
 export type { ParameterDeclaration, Resource, Template } from './template/document.ts'
 export type { Question, Ui } from './ui/contract.ts'

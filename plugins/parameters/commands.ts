@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { basename, extname, join, parse, relative, resolve } from 'node:path'
-import { type CommandInput, type Host, SfnError } from 'sfn-ts'
+import { type CommandInput, type Host, SfnError, writeAtomically } from 'sfn-ts'
 import { badInput, ifMissing, messageOf } from '../shared/errors.ts'
-import { replaceFile } from '../shared/files.ts'
 import { edited } from './editor.ts'
 import { chosenDestination, filesIn, folderOf, isParameterFile, isRuby, onlyOne } from './folder.ts'
 import { settingsIn } from './formats.ts'
@@ -51,7 +50,7 @@ export async function lock(input: CommandInput, host: Host<Options>): Promise<Ou
   if (file.locked) return unchanged(file, 'is locked already', host)
   const key = lockingKey(file.path, host)
   settingsIn(await dataIn(file, host))
-  await replaceFile(file.path, await safe.lock(file.plain, key))
+  await writeAtomically(file.path, await safe.lock(file.plain, key))
   host.ui.info(`Locked ${file.path}.`)
   return { file: file.path, locked: true, changed: true }
 }
@@ -59,7 +58,7 @@ export async function lock(input: CommandInput, host: Host<Options>): Promise<Ou
 export async function unlock(input: CommandInput, host: Host<Options>): Promise<Outcome> {
   const file = await existing(input, host)
   if (!file.locked) return unchanged(file, 'is not locked', host)
-  await replaceFile(file.path, file.plain, OWNER_ONLY)
+  await writeAtomically(file.path, file.plain, OWNER_ONLY)
   host.ui.info(`Unlocked ${file.path}. Lock it again before you commit it.`)
   return { file: file.path, locked: false, changed: true }
 }
@@ -119,13 +118,13 @@ async function revise(file: ParameterFile, host: Host<Options>, isNew: boolean):
   const toStore = locked ? await safe.lock(content, lockingKey(path, host)) : content
   const isOvertaken = !file.stored.equals((await readFile(path).catch(ifMissing)) ?? Buffer.alloc(0))
   if (!problem && !isOvertaken) {
-    await replaceFile(path, toStore)
+    await writeAtomically(path, toStore)
     host.ui.info(`Wrote ${path}${locked ? ', locked' : ''}.`)
     return { file: path, locked, changed: true }
   }
 
   const draft = isUntouched ? undefined : join(host.config.directory, '.sfn-state', 'parameters', basename(path))
-  if (draft) await replaceFile(draft, toStore, OWNER_ONLY)
+  if (draft) await writeAtomically(draft, toStore, OWNER_ONLY)
   const reason = problem ? messageOf(problem) : 'The file changed while you were editing.'
   throw new SfnError(
     problem instanceof SfnError ? problem.code : 'FILE_CHANGED',

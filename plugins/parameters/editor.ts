@@ -3,9 +3,8 @@ import { once } from 'node:events'
 import { readFile, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { basename, join } from 'node:path'
-import { type Host, SfnError } from 'sfn-ts'
+import { type Host, SfnError, withPrivateFolder } from 'sfn-ts'
 import { badInput, messageOf } from '../shared/errors.ts'
-import { withPrivateFolder } from '../shared/processes.ts'
 
 type EditorHost = Pick<Host, 'env' | 'ui' | 'signal' | 'cwd'>
 

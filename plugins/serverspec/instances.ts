@@ -1,7 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { AutoScalingClient, DescribeAutoScalingGroupsCommand } from '@aws-sdk/client-auto-scaling'
 import { EC2Client, type Instance, paginateDescribeInstances } from '@aws-sdk/client-ec2'
-import type { Host, StackResource } from 'sfn-ts'
+import { type Attempt, type Host, retry, type StackResource } from 'sfn-ts'
 import type { Options } from './options.ts'
 import { INSTANCE } from './targets.ts'
 
@@ -11,17 +10,20 @@ const MOST_FILTER_VALUES = 200
 /** An instance and where to reach it, or why it cannot be reached. */
 export type Found = { instanceId: string; address: string } | { instanceId?: string; problem: string; mayPass: boolean }
 
-type AwsHost = Pick<Host, 'aws' | 'signal' | 'ui'>
+type AwsHost = Pick<Host, 'aws' | 'clock' | 'signal' | 'ui'>
 
 /** The instances of a resource. A new group is still launching its own when its stack is complete. */
 export async function instancesOf(resource: StackResource, options: Options, host: AwsHost): Promise<Found[]> {
-  const deadline = Date.now() + options.bootTimeout * 1000
-  for (let isFirst = true; ; isFirst = false) {
-    const found = await look(resource, options, host)
-    if (!found.some((one) => 'problem' in one && one.mayPass) || Date.now() >= deadline) return found
-    if (isFirst) host.ui.info(`Waiting up to ${options.bootTimeout} s for the instances of ${resource.logicalId}.`)
-    await sleep(Math.min(POLL, deadline - Date.now()), undefined, { signal: host.signal })
+  const deadline = host.clock.now() + options.bootTimeout * 1000
+  const delayAfter = (attempt: Attempt<Found[]>): number | undefined => {
+    const timeLeft = deadline - host.clock.now()
+    if (attempt.failed || timeLeft <= 0 || !attempt.value.some((one) => 'problem' in one && one.mayPass))
+      return undefined
+    if (attempt.number === 1)
+      host.ui.info(`Waiting up to ${options.bootTimeout} s for the instances of ${resource.logicalId}.`)
+    return Math.min(POLL, timeLeft)
   }
+  return retry(() => look(resource, options, host), delayAfter, host)
 }
 
 async function look({ type, physicalId }: StackResource, options: Options, host: AwsHost): Promise<Found[]> {

@@ -2,10 +2,8 @@ import { type ChildProcess, spawn } from 'node:child_process'
 import { mkdir, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
-import type { Host } from 'sfn-ts'
+import { type Attempt, type Host, retry, withPrivateFolder } from 'sfn-ts'
 import { hasCode } from '../shared/errors.ts'
-import { withPrivateFolder } from '../shared/processes.ts'
 import type { Options } from './options.ts'
 import { outputOf, quoted, type Shell } from './shell.ts'
 
@@ -34,7 +32,7 @@ export interface Connection {
   readonly folder: string
 }
 
-type SshHost = Pick<Host, 'config' | 'env' | 'signal' | 'ui'>
+type SshHost = Pick<Host, 'clock' | 'config' | 'env' | 'signal' | 'ui'>
 
 /** Lends `work` one connection to a host, over which OpenSSH carries every command. */
 export function withConnection<T>(
@@ -72,25 +70,29 @@ export function withConnection<T>(
 
 async function connectWhenBooted(to: Destination, socket: string, host: SshHost): Promise<ChildProcess> {
   const { instanceId, address, options } = to
-  const deadline = Date.now() + options.bootTimeout * 1000
+  const { clock } = host
+  const deadline = clock.now() + options.bootTimeout * 1000
   const env = { ...host.env, ...(await passphraseEnv(options, dirname(socket))) }
   await mkdir(join(host.config.directory, dirname(KNOWN_HOSTS)), { recursive: true })
-  let firstDenial: number | undefined
-  for (let isFirst = true; ; isFirst = false) {
+  const connect = async (): Promise<ChildProcess | string> => {
     const master = spawn('ssh', masterArgs(to, socket), { cwd: host.config.directory, env, signal: host.signal })
-    const refusal = await refusalOf(master, Math.max(deadline - Date.now(), SHORTEST_ATTEMPT))
-    if (refusal === undefined) return master
-    if (/HOST IDENTIFICATION HAS CHANGED/.test(refusal)) {
-      const forget = `ssh-keygen -R ${instanceId} -f ${KNOWN_HOSTS}`
-      throw new Error(`The host key of ${instanceId} has changed. If you know why, run: ${forget}`)
-    }
-    if (/Permission denied/.test(refusal)) firstDenial ??= Date.now()
-    if (Date.now() + RETRY_DELAY > Math.min(deadline, (firstDenial ?? deadline) + PATIENCE_WITH_DENIAL)) {
-      throw new Error(`Cannot connect to ${options.sshUser}@${address} on port ${options.sshPort}:\n${refusal}`)
-    }
-    if (isFirst) host.ui.info(`Waiting up to ${options.bootTimeout} s for SSH on ${instanceId}.`)
-    await sleep(RETRY_DELAY, undefined, { signal: host.signal })
+    const refusal = await refusalOf(master, Math.max(deadline - clock.now(), SHORTEST_ATTEMPT))
+    if (!refusal?.includes('HOST IDENTIFICATION HAS CHANGED')) return refusal ?? master
+    const forget = `ssh-keygen -R ${instanceId} -f ${KNOWN_HOSTS}`
+    throw new Error(`The host key of ${instanceId} has changed. If you know why, run: ${forget}`)
   }
+  let firstDenial: number | undefined
+  const delayAfter = (attempt: Attempt<ChildProcess | string>): number | undefined => {
+    if (attempt.failed || typeof attempt.value !== 'string') return undefined
+    if (attempt.value.includes('Permission denied')) firstDenial ??= clock.now()
+    if (clock.now() + RETRY_DELAY > Math.min(deadline, (firstDenial ?? deadline) + PATIENCE_WITH_DENIAL))
+      return undefined
+    if (attempt.number === 1) host.ui.info(`Waiting up to ${options.bootTimeout} s for SSH on ${instanceId}.`)
+    return RETRY_DELAY
+  }
+  const masterOrRefusal = await retry(connect, delayAfter, host)
+  if (typeof masterOrRefusal !== 'string') return masterOrRefusal
+  throw new Error(`Cannot connect to ${options.sshUser}@${address} on port ${options.sshPort}:\n${masterOrRefusal}`)
 }
 
 function masterArgs({ instanceId, address, options }: Destination, socket: string): string[] {

@@ -1,9 +1,8 @@
 import { resolve } from 'node:path'
 import pLimit from 'p-limit'
-import { type Host, SfnError, type StackResource } from 'sfn-ts'
+import { type Host, SfnError, type StackResource, writeAtomically } from 'sfn-ts'
 import { select } from '../shared/attributes.ts'
 import { messageOf } from '../shared/errors.ts'
-import { replaceFile } from '../shared/files.ts'
 import { describeCheck, problemsWith } from './checks.ts'
 import type { Options } from './options.ts'
 import { asJunit, asText, count, excerpt, type HostReport, type Result, tally } from './report.ts'
@@ -76,7 +75,7 @@ export async function verify(
 
   const file =
     junit ?? (host.options.junit && resolve(host.config.directory, host.options.junit.replaceAll('{stack}', stackName)))
-  if (file) await replaceFile(file, asJunit(stackName, hosts, host.ui))
+  if (file) await writeAtomically(file, asJunit(stackName, hosts, host.ui))
   const summary = `Specs of ${stackName}: ${tally(hosts)}.`
   if (count(hosts, 'failed') > 0) throw new SfnError('SPECS_FAILED', summary, { details: { hosts } })
   host.ui.info(summary)

@@ -1,12 +1,9 @@
 import { createHash } from 'node:crypto'
 import { mkdir, readFile } from 'node:fs/promises'
 import { dirname, resolve } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
-import lockfile from 'proper-lockfile'
-import type { Credentials, Host, SessionRequest } from 'sfn-ts'
+import { type Credentials, type Host, type SessionRequest, withFileLock, writeAtomically } from 'sfn-ts'
 import * as z from 'zod/mini'
-import { hasCode, messageOf } from './errors.ts'
-import { replaceFile } from './files.ts'
+import { messageOf } from './errors.ts'
 import { isTrackable } from './git.ts'
 
 /** sfn asks for new credentials this long before the old ones expire, and must not get the old ones again. */
@@ -71,7 +68,7 @@ async function store(host: CacheHost, file: string, key: string, session: Creden
   try {
     await locked(file, async () => {
       const sessions = { ...(await liveSessions(file)), [key]: session }
-      await replaceFile(file, JSON.stringify({ version: 1, sessions }, null, 2), OWNER_ONLY)
+      await writeAtomically(file, JSON.stringify({ version: 1, sessions }, null, 2), OWNER_ONLY)
     })
     if (await isTrackable(file, host.env))
       warnOnce(host, `git would track ${file}, which holds credentials. Add it to .gitignore.`)
@@ -93,23 +90,17 @@ function warnOnce({ config, ui }: CacheHost, warning: string): void {
 
 /** Waits for as long as the holder lives, since it may be waiting for a person. */
 async function locked<T>(path: string, work: () => Promise<T>): Promise<T> {
-  const release = await acquire(path)
-  try {
-    return await work()
-  } finally {
-    await release?.().catch(() => undefined)
+  let hasStarted = false
+  const start = (): Promise<T> => {
+    hasStarted = true
+    return work()
   }
-}
-
-/** Where no lock can be made no cache can be written either, and the work goes ahead without both. */
-async function acquire(path: string): Promise<(() => Promise<void>) | undefined> {
-  for (;;) {
-    try {
-      await mkdir(dirname(path), { recursive: true, mode: 0o700 })
-      return await lockfile.lock(path, { realpath: false, onCompromised: () => undefined })
-    } catch (error) {
-      if (!hasCode(error, 'ELOCKED')) return undefined
-      await sleep(50)
-    }
+  try {
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 })
+    return await withFileLock(path, start, { timeout: Number.POSITIVE_INFINITY })
+  } catch (error) {
+    if (hasStarted) throw error
+    // Where no lock can be made, no cache can be written either, and the work goes ahead without both.
+    return work()
   }
 }

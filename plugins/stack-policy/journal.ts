@@ -2,11 +2,9 @@ import { createHash } from 'node:crypto'
 import { readdir, readFile, rm, stat, utimes } from 'node:fs/promises'
 import { hostname } from 'node:os'
 import { join } from 'node:path'
-import { SfnError, type StackSummary } from 'sfn-ts'
+import { SfnError, type StackSummary, writeAtomically } from 'sfn-ts'
 import * as z from 'zod/mini'
-import { ifMissing } from '../shared/errors.ts'
-import { replaceFile } from '../shared/files.ts'
-import { isRunning } from '../shared/processes.ts'
+import { hasCode, ifMissing } from '../shared/errors.ts'
 
 const HEARTBEAT = 5_000
 const SILENCE_OF_THE_DEAD = 30_000
@@ -41,7 +39,7 @@ export class Journal {
 
   async open(policies: Lifted['policies']): Promise<void> {
     const owner = { host: hostname(), pid: process.pid }
-    await replaceFile(this.file, JSON.stringify({ version: 1, owner, policies }, null, 2))
+    await writeAtomically(this.file, JSON.stringify({ version: 1, owner, policies }, null, 2))
     // A process ID alone proves nothing: it is used again, and a container has its own.
     const beat = (): Promise<void> => utimes(this.file, new Date(), new Date()).catch(() => undefined)
     this.#heartbeat = setInterval(beat, HEARTBEAT).unref()
@@ -67,6 +65,14 @@ export class Journal {
     } catch (cause) {
       throw damaged(this.file, cause)
     }
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0)
+  } catch (error) {
+    return hasCode(error, 'EPERM')
   }
 }
 

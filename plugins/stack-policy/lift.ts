@@ -1,5 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
-import { type Host, SfnError, type StackSummary, type StackTree } from 'sfn-ts'
+import { type Attempt, type Host, retry, SfnError, type StackSummary, type StackTree } from 'sfn-ts'
 import { badInput, hasCode, messageOf } from '../shared/errors.ts'
 import { LIFTED, limitedTo, rulesOf } from './document.ts'
 import { Journal, type Lifted } from './journal.ts'
@@ -44,25 +43,25 @@ export class Lift {
 
   /** Puts back what this process lifted, or one that died. The service takes no policy during an operation. */
   restore({ wait }: { readonly wait: boolean }): Promise<void> {
-    const { ui } = this.#host
+    const { clock, ui } = this.#host
     const { name } = this.#root
     return this.#inTurn(async () => {
       const lifted = await this.#journal.read()
       if (!lifted || lifted.isHeldElsewhere) return
-      let delay: number = POLL.first
-      while (!(await this.#putBack(lifted))) {
-        if (!wait) return
-        if (delay === POLL.first) {
+      let hasWaited = false
+      const delayAfter = (attempt: Attempt<boolean>): number | undefined => {
+        if (attempt.failed || attempt.value || !wait) return undefined
+        if (!hasWaited) {
           ui.warn(`The policies of ${name} are lifted, and can be put back only when its update ends. Waiting.`)
           ui.info(`Ctrl-C leaves that to the next command on ${name}.`)
         }
-        await sleep(delay)
-        delay = Math.min(delay * 2, POLL.longest)
+        hasWaited = true
+        return Math.min(POLL.first * 2 ** (attempt.number - 1), POLL.longest)
       }
+      // The wait gets no signal, because it is what protects the stack after a first Ctrl-C.
+      if (!(await retry(() => this.#putBack(lifted), delayAfter, { clock }))) return
       await this.#journal.close()
-      ui.info(
-        `The stack policies of ${name} are back in place${delay > POLL.first ? ', now that its update has ended' : ''}.`,
-      )
+      ui.info(`The stack policies of ${name} are back in place${hasWaited ? ', now that its update has ended' : ''}.`)
     })
   }
 

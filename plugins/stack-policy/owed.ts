@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto'
 import { readFile, rm } from 'node:fs/promises'
 import { join } from 'node:path'
-import type { Host, StackSummary } from 'sfn-ts'
+import { type Host, type StackSummary, writeAtomically } from 'sfn-ts'
 import * as z from 'zod/mini'
 import { ifMissing, messageOf } from '../shared/errors.ts'
-import { replaceFile } from '../shared/files.ts'
 import { policyOf } from './document.ts'
 import { grantsFor, type InlinePolicies, keyOf } from './inline.ts'
 import { damaged, folderIn } from './journal.ts'
@@ -37,7 +36,7 @@ export class OwedPolicies {
   /** A folder that cannot be written is no reason to refuse the stack. */
   async note(policies: InlinePolicies): Promise<void> {
     const content = JSON.stringify({ version: 1, time: Date.now(), policies: Object.fromEntries(policies) }, null, 2)
-    await replaceFile(await this.#file(), content).catch((error: unknown) => this.#host.ui.debug(messageOf(error)))
+    await writeAtomically(await this.#file(), content).catch((error: unknown) => this.#host.ui.debug(messageOf(error)))
   }
 
   async forget(): Promise<void> {

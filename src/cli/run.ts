@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events'
 import type { CommandClass } from '../commands/shared/command.ts'
 import { BUNDLED_PLUGINS, COMMANDS } from '../generated/manifest.ts'
 import { PluginStore } from '../host/store.ts'
+import { SYSTEM_CLOCK } from '../support/clock.ts'
 import { asSfnError, badInput, EXIT, messageOf } from '../support/errors.ts'
 import { ModuleLoader } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
@@ -10,7 +11,8 @@ import { loadConfig } from './config.ts'
 import { showHelp } from './help.ts'
 import { overview } from './overview.ts'
 
-export type Surroundings = Pick<Runtime, 'cwd' | 'env' | 'signal' | 'terminal'> & Partial<Pick<Runtime, 'bundled'>>
+export type Surroundings = Pick<Runtime, 'cwd' | 'env' | 'signal' | 'terminal'> &
+  Partial<Pick<Runtime, 'bundled' | 'clock'>>
 
 type Commands = Readonly<Record<string, CommandClass>>
 
@@ -42,6 +44,7 @@ async function dispatch(
   const cacheDirectory = env.SFN_CACHE_DIR ?? config.cacheDir
   const runtime: Runtime = {
     bundled: BUNDLED_PLUGINS,
+    clock: SYSTEM_CLOCK,
     ...surroundings,
     cacheDirectory,
     modules: new ModuleLoader(cacheDirectory, () => import('../index.ts')),

@@ -3,6 +3,7 @@ import type { Finding, RuleSet } from '../lint/contract.ts'
 import type { SessionHandler } from '../providers/aws/sessions.ts'
 import type { StackReader } from '../providers/stack.ts'
 import type { Account, Settings } from '../settings/types.ts'
+import type { Clock } from '../support/clock.ts'
 import type { Ui } from '../ui/contract.ts'
 import type { AnyFacts, CoreCommand, Hook, HookEvents, TemplateFacts } from './events.ts'
 import type { Lazy, ProviderDefinition, Translator } from './provider-plugin.ts'
@@ -25,6 +26,8 @@ export interface Host<Options = Record<string, unknown>> {
   readonly provider: StackReader
   /** Aborts on Ctrl-C. */
   readonly signal: AbortSignal
+  /** For waiting between attempts, as `retry` does. */
+  readonly clock: Clock
   readonly sandbox: boolean
   readonly cwd: string
   readonly env: Readonly<Record<string, string | undefined>>

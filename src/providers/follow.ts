@@ -1,14 +1,15 @@
-import { pause } from '../support/abort.ts'
+import type { Clock } from '../support/clock.ts'
+import { type Attempt, retry } from '../support/retry.ts'
 import { EventFeed, type TreeEvent } from './event-feed.ts'
 import { isStack } from './nested.ts'
-import { isPassing, TOLERATED_FAILURES } from './poll.ts'
+import { needsAnotherPoll, TOLERATED_FAILURES } from './poll.ts'
 import type { Operation, Provider } from './provider.ts'
 import type { StackEvent } from './stack.ts'
 import { isAboutTheStack, isFailure, isInProgress } from './status.ts'
 
 export interface Pace {
   readonly pollMilliseconds: number
-  /** Polls that may fail in a row before we give up watching. */
+  /** How many polls in a row may meet a transient error before sfn stops watching. */
   readonly toleratedFailures: number
 }
 
@@ -18,6 +19,7 @@ const QUIET_POLLS_BEFORE_TRUSTING_STATUS = 40
 const LONGEST_BACKOFF = 30_000
 
 export interface Watcher {
+  readonly clock: Clock
   readonly signal: AbortSignal
   onEvent(event: TreeEvent): void
   onFailedPoll(error: unknown): void
@@ -33,7 +35,7 @@ export async function follow(
   provider: Pick<Provider, 'events' | 'findStack'>,
   operation: Operation,
   watcher: Watcher,
-  pace: Pace = PACE,
+  { pollMilliseconds, toleratedFailures }: Pace = PACE,
 ): Promise<Outcome> {
   const feed = new EventFeed(provider, operation.stackId, operation.lastEventId)
   const wanted = eventsOf(operation)
@@ -59,18 +61,12 @@ export async function follow(
     return lastWord() ?? status ?? 'DELETE_COMPLETE'
   }
 
-  for (let failures = 0; ; ) {
-    try {
-      const status = await poll()
-      if (status) return { status, events }
-      failures = 0
-    } catch (error) {
-      if (!isPassing(error) || ++failures > pace.toleratedFailures) throw error
-      if (failures === 1) watcher.onFailedPoll(error)
-    }
-    const backoff = Math.min(LONGEST_BACKOFF, pace.pollMilliseconds * (2 ** failures - 1)) * Math.random()
-    await pause(pace.pollMilliseconds + backoff, watcher.signal)
+  const delayAfter = (attempt: Attempt<string | undefined>): number | undefined => {
+    if (!needsAnotherPoll(attempt, Boolean, toleratedFailures)) return undefined
+    if (attempt.failed && attempt.failures === 1) watcher.onFailedPoll(attempt.error)
+    return pollMilliseconds + Math.min(LONGEST_BACKOFF, pollMilliseconds * (2 ** attempt.failures - 1)) * Math.random()
   }
+  return { status: (await retry(poll, delayAfter, watcher)) as string, events }
 }
 
 function isEndOf(operation: Operation, event: StackEvent): boolean {

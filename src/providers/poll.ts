@@ -1,31 +1,30 @@
-import { pause } from '../support/abort.ts'
 import { hasCode } from '../support/errors.ts'
+import { type Attempt, type RetryContext, retry } from '../support/retry.ts'
 
 const FIRST_WAIT = 250
 const LONGEST_WAIT = 3000
+const TRANSIENT_ERRORS: readonly string[] = ['THROTTLED', 'UNREACHABLE', 'SERVICE_UNAVAILABLE']
 
-/** Polls that may fail in a row before we give up watching. */
+/** How many polls in a row may meet a transient error before sfn stops watching. */
 export const TOLERATED_FAILURES = 12
 
-/** Whether a failed poll is worth another. */
-export function isPassing(error: unknown): boolean {
-  return ['THROTTLED', 'UNREACHABLE', 'SERVICE_UNAVAILABLE'].some((code) => hasCode(error, code))
+/** A poll is repeated when its result is not final, or when it met a transient error. */
+export function needsAnotherPoll<T>(
+  poll: Attempt<T>,
+  isDone: (result: T) => boolean,
+  toleratedFailures = TOLERATED_FAILURES,
+): boolean {
+  if (!poll.failed) return !isDone(poll.value)
+  return poll.failures <= toleratedFailures && TRANSIENT_ERRORS.some((code) => hasCode(poll.error, code))
 }
 
-/** Reads at once, and then ever more slowly, until `isDone`. */
-export async function pollUntil<T>(
+/** Reads at once, and then at growing intervals, until `isDone` accepts the result. */
+export function pollUntil<T>(
   read: () => Promise<T>,
   isDone: (result: T) => boolean,
-  signal: AbortSignal,
+  context: RetryContext,
 ): Promise<T> {
-  for (let wait = FIRST_WAIT, failures = 0; ; wait = Math.min(LONGEST_WAIT, wait * 1.5)) {
-    try {
-      const result = await read()
-      if (isDone(result)) return result
-      failures = 0
-    } catch (error) {
-      if (!isPassing(error) || ++failures > TOLERATED_FAILURES) throw error
-    }
-    await pause(wait, signal)
-  }
+  const delayAfter = (poll: Attempt<T>): number | undefined =>
+    needsAnotherPoll(poll, isDone) ? Math.min(LONGEST_WAIT, FIRST_WAIT * 1.5 ** (poll.number - 1)) : undefined
+  return retry(read, delayAfter, context)
 }

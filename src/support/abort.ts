@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { interrupted } from './errors.ts'
 
 /** Settles as `work` does, or rejects as soon as `signal` aborts, whether or not `work` listens to it. */
@@ -13,8 +12,4 @@ export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<
 
 export function stopIfAborted(signal: AbortSignal): void {
   if (signal.aborted) throw interrupted()
-}
-
-export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
-  await sleep(milliseconds, undefined, { signal }).catch(() => stopIfAborted(signal))
 }

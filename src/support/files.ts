@@ -1,12 +1,9 @@
 import { existsSync, statSync } from 'node:fs'
-import { chmod, mkdir, realpath, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises'
+import { chmod, mkdir, realpath, rename, stat, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
-import { badInput, hasCode, messageOf, SfnError } from './errors.ts'
-
-/** In milliseconds. A holder that lives shows it at every heartbeat. */
-const LOCK = { heartbeat: 2000, silenceOfTheDead: 10_000, patience: 120_000 } as const
+import { badInput, messageOf } from './errors.ts'
+import { withPrivateFolder } from './private-folder.ts'
 
 export function isFile(path: string): boolean {
   return existsSync(path) && statSync(path).isFile()
@@ -26,53 +23,24 @@ export function upwards(directory: string): string[] {
 export const PACKAGE_ROOT: string =
   upwards(dirname(fileURLToPath(import.meta.url))).find((at) => isFile(join(at, 'package.json'))) ?? '.'
 
-/** Replaces a file in one step, so that a crash or a full disk leaves either the old content or the new. */
-export async function writeAtomically(file: string, content: string, mode?: number): Promise<void> {
+/**
+ * Replaces a file in one step, so that a crash or a full disk leaves either the old content or the new. Without `mode`
+ * the file keeps its permissions. The content may be secret, so the copy that a killed process leaves behind is
+ * private, is hidden from git, and is removed by the next write in the same folder.
+ */
+export async function writeAtomically(file: string, content: string | Uint8Array, mode?: number): Promise<void> {
   const target = await realpath(file).catch(() => file)
-  const partial = `${target}.${crypto.randomUUID().slice(0, 8)}.partial`
   try {
     await mkdir(dirname(target), { recursive: true })
-    const kept = mode ?? (await stat(target).catch(() => undefined))?.mode
-    await writeFile(partial, content, { mode: kept, flush: true })
-    if (kept !== undefined) await chmod(partial, kept)
-    await rename(partial, target)
+    const permissions = mode ?? (await stat(target).catch(() => undefined))?.mode
+    await withPrivateFolder(dirname(target), async (folder) => {
+      const partial = join(folder, 'partial')
+      await writeFile(join(folder, '.gitignore'), '*\n')
+      await writeFile(partial, content, { flush: true })
+      if (permissions !== undefined) await chmod(partial, permissions)
+      await rename(partial, target)
+    })
   } catch (error) {
-    await rm(partial).catch(() => undefined)
     throw badInput('FILE_UNWRITABLE', `Cannot write ${file}: ${messageOf(error)}`)
   }
-}
-
-/** Runs `work` while no other sfn process holds the lock on `file`. A dead holder's lock expires. */
-export async function withFileLock<T>(file: string, work: () => Promise<T>): Promise<T> {
-  const release = await acquire(file)
-  try {
-    return await work()
-  } finally {
-    await release().catch(() => undefined)
-  }
-}
-
-/** The library lets several waiters break one dead lock, and each other's new ones. So they take turns at that. */
-async function acquire(file: string): Promise<() => Promise<void>> {
-  const { default: lockfile } = await import('proper-lockfile')
-  const tryLock = (path: string, stale: number): Promise<(() => Promise<void>) | undefined> =>
-    lockfile.lock(path, { realpath: false, stale, update: LOCK.heartbeat, onCompromised() {} }).catch((error) => {
-      if (hasCode(error, 'ELOCKED')) return undefined
-      throw badInput('FILE_UNWRITABLE', `Cannot lock ${file}: ${messageOf(error)}`)
-    })
-  const lock = `${file}.lock`
-  const isDead = (): Promise<boolean> =>
-    stat(lock).then(
-      ({ mtimeMs }) => Date.now() - mtimeMs > LOCK.silenceOfTheDead,
-      () => false,
-    )
-  for (const end = Date.now() + LOCK.patience; Date.now() < end; await sleep(10 + Math.random() * 90)) {
-    const release = await tryLock(file, Number.MAX_SAFE_INTEGER)
-    if (release) return release
-    const endTurn = (await isDead()) && (await tryLock(lock, LOCK.silenceOfTheDead))
-    if (!endTurn) continue
-    if (await isDead()) await rmdir(lock).catch(() => undefined)
-    await endTurn()
-  }
-  throw new SfnError('FILE_LOCKED', `Another process keeps ${file} locked.`, { fix: `If none runs, delete ${lock}.` })
 }

@@ -1,7 +1,7 @@
 import { mkdirSync, utimesSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, it } from 'vitest'
-import { withFileLock } from '../../src/support/files.ts'
+import { withFileLock } from '../../src/support/file-lock.ts'
 import { Project, type Run } from '../support/project.ts'
 import { templateWith } from '../support/templates.ts'
 import { ROLE, scene } from './support/scene.ts'

@@ -40,11 +40,14 @@ const FURTHER: Step[] = [
 ]
 const LIFE = [CREATE, UPDATE, ...(IS_FULL ? FURTHER : [DESTROY])]
 
-/** Runs the binary, and holds what it says against what the service has on record. */
+/**
+ * Runs a command, and holds what it says against what the service has on record. Only the full suite runs the binary,
+ * which waits out the real back-off.
+ */
 async function take({ aws, project, truth }: Scene, { line, mutates, status, code = 0, fail = {} }: Step) {
   const earlier = new Set((await truth.events()).map(({ EventId, StackId }) => `${StackId} ${EventId}`))
   aws.settings.fail = fail
-  const run = await project.binary(`${line} --yes --json`)
+  const run = await project[IS_FULL ? 'binary' : 'run'](`${line} --yes --json`)
   const context = `sfn ${line}\n${run.output}`
   expect(run.code, context).toBe(code)
 

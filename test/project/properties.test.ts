@@ -6,6 +6,7 @@ import { orderOf } from '../../src/project/order.ts'
 import { formatReference, parseReference } from '../../src/project/references.ts'
 import { runInOrder } from '../../src/project/schedule.ts'
 import { RequestBudget } from '../../src/providers/aws/budget.ts'
+import { SYSTEM_CLOCK } from '../../src/support/clock.ts'
 import { dependenciesOf } from '../../src/template/references.ts'
 
 const SEEDED = { seed: 7 }
@@ -140,7 +141,7 @@ describe("a stack set's operations", () => {
 
 describe('the request budget', () => {
   it('keeps eight requests in flight', async () => {
-    const budget = new RequestBudget()
+    const budget = new RequestBudget(SYSTEM_CLOCK)
     let [running, most] = [0, 0]
     const send = async () => {
       most = Math.max(most, ++running)
@@ -157,7 +158,7 @@ describe('the request budget', () => {
   ])('after a %s lets %i of three requests go at once', async (errorName, expected) => {
     vi.useFakeTimers({ toFake: ['Date'] })
     onTestFinished(() => void vi.useRealTimers())
-    const budget = new RequestBudget()
+    const budget = new RequestBudget(SYSTEM_CLOCK)
     await expect(budget.spend(() => Promise.reject({ name: errorName }))).rejects.toEqual({ name: errorName })
     const send = vi.fn(async () => {})
     const sent = [1, 2, 3].map(() => budget.spend(send))

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest'
 import type { TreeEvent } from '../../src/providers/event-feed.ts'
 import { firstCause, follow, pathOf } from '../../src/providers/follow.ts'
 import { SfnError } from '../../src/support/errors.ts'
+import { virtualClock } from '../support/clock.ts'
 
 const STACK = 'AWS::CloudFormation::Stack'
 let count = 0
@@ -32,6 +33,7 @@ async function following(history: TreeEvent[], rounds: (TreeEvent[] | Error)[], 
   }
   const lastEventId = history.findLast(({ stackId }) => stackId === 'root')?.id
   const watcher = {
+    clock: virtualClock(),
     signal: new AbortController().signal,
     onEvent: (next: TreeEvent) => seen.lines.push(`${pathOf(next).join('/')} ${next.status}`.trim()),
     onFailedPoll: () => seen.warnings++,

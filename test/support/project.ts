@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url'
 import { onTestFinished, vi } from 'vitest'
 import { runCli } from '../../src/cli/run.ts'
 import { Terminal } from '../../src/ui/terminal.ts'
+import { FAST_CLOCK } from './clock.ts'
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 export const BIN = join(ROOT, 'bin', 'run.js')
@@ -101,6 +102,7 @@ export class Project {
     const code = await runCli(wordsOf(line), {
       cwd: this.directory,
       env,
+      clock: FAST_CLOCK,
       signal,
       terminal: new Terminal(streams, env, signal),
     })

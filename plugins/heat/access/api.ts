@@ -17,7 +17,7 @@ const LOGINS: WeakMap<object, Map<string, Keystone>> = new WeakMap()
 /** The Orchestration API, version 1, of one project. */
 export class Api {
   readonly #keystone: Keystone
-  readonly #line: Line
+  readonly line: Line
 
   static async open(written: ProviderAccount, host: Host): Promise<Api> {
     const account = await resolveAccount(written, host)
@@ -29,11 +29,11 @@ export class Api {
 
   private constructor(keystone: Keystone, line: Line) {
     this.#keystone = keystone
-    this.#line = line
+    this.line = line
   }
 
   async region(): Promise<string> {
-    const { region, endpoint } = await this.#keystone.pass(this.#line)
+    const { region, endpoint } = await this.#keystone.pass(this.line)
     return region ?? new URL(endpoint).host
   }
 
@@ -77,11 +77,11 @@ export class Api {
   async #reply(call: Call): Promise<Reply> {
     const query = call.query ? `?${new URLSearchParams(call.query)}` : ''
     const using = ({ endpoint, token }: Pass): Promise<Reply> =>
-      send({ ...exchangeOf(call), url: endpoint + call.path + query, token }, this.#line)
-    const pass = await this.#keystone.pass(this.#line)
+      send({ ...exchangeOf(call), url: endpoint + call.path + query, token }, this.line)
+    const pass = await this.#keystone.pass(this.line)
     const reply = await using(pass)
     // A token can be revoked at any time.
-    return reply.status === 401 && pass.token ? using(await this.#keystone.pass(this.#line, pass)) : reply
+    return reply.status === 401 && pass.token ? using(await this.#keystone.pass(this.line, pass)) : reply
   }
 }
 

@@ -1,5 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
-import { type Entry, SfnError, type Ui } from 'sfn-ts'
+import { type Attempt, type Entry, type Host, retry, SfnError } from 'sfn-ts'
 import { badInput } from '../../shared/errors.ts'
 import { isRecord } from '../../shared/schema.ts'
 
@@ -22,10 +21,7 @@ export interface Reply {
   readonly json: Entry | undefined
 }
 
-export interface Line {
-  readonly ui: Ui
-  readonly signal: AbortSignal
-}
+export type Line = Pick<Host, 'clock' | 'signal' | 'ui'>
 
 const ATTEMPTS = 3
 const FIRST_WAIT = 200
@@ -46,18 +42,15 @@ export function checkUrl(url: string, what: string): string {
 
 /** Returns the reply whatever its status. It follows no redirect, which could take a token elsewhere. */
 export async function send(exchange: Exchange, line: Line): Promise<Reply> {
+  const delayAfter = (attempt: Attempt<Reply>): number | undefined => {
+    const reply = attempt.failed ? undefined : attempt.value
+    const isTransient = !reply || reply.status >= 502 ? exchange.isRepeatable : reply.status === 429
+    if (!isTransient || attempt.number === ATTEMPTS) return undefined
+    const requested = Number(reply?.headers.get('retry-after')) * 1000
+    return Math.min(LONGEST_WAIT, requested || FIRST_WAIT * attempt.number ** 2)
+  }
   try {
-    for (let attempt = 1; ; attempt++) {
-      const result = await once(exchange, line)
-      const isLost = result instanceof Error
-      const isPassing = isLost || result.status >= 502 ? exchange.isRepeatable : result.status === 429
-      if (!isPassing || attempt === ATTEMPTS) {
-        if (isLost) throw unreachable(exchange, result)
-        return result
-      }
-      const asked = isLost ? 0 : Number(result.headers.get('retry-after')) * 1000
-      await sleep(Math.min(LONGEST_WAIT, asked || FIRST_WAIT * attempt ** 2), undefined, { signal: line.signal })
-    }
+    return await retry(() => sendOnce(exchange, line), delayAfter, line)
   } catch (thrown) {
     if (!line.signal.aborted) throw thrown
     const fix = exchange.isRepeatable ? undefined : MAY_HAVE_ARRIVED
@@ -65,7 +58,8 @@ export async function send(exchange: Exchange, line: Line): Promise<Reply> {
   }
 }
 
-async function once({ method, url, token, body }: Exchange, { ui, signal }: Line): Promise<Reply | Error> {
+async function sendOnce(exchange: Exchange, { ui, signal }: Line): Promise<Reply> {
+  const { method, url, token, body } = exchange
   try {
     const response = await fetch(url, {
       method,
@@ -82,7 +76,7 @@ async function once({ method, url, token, body }: Exchange, { ui, signal }: Line
     ui.debug(`${method} ${url}: ${response.status}`)
     return { status: response.status, headers: response.headers, text, json: objectIn(text) }
   } catch (thrown) {
-    return thrown as Error
+    throw unreachable(exchange, thrown as Error)
   }
 }
 

@@ -1,5 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
-import type { StackEvent } from 'sfn-ts'
+import { type Attempt, retry, type StackEvent } from 'sfn-ts'
 import type { Api } from '../access/api.ts'
 import type { Reader } from './reader.ts'
 import { type HeatEvent, type HeatResource, nests, reasonOf, timeOf } from './shapes.ts'
@@ -87,12 +86,13 @@ export class Events {
 
   /** No later event names it before it is done, so it is worth a short wait to follow it live. */
   async #nestedStackOf(name: string): Promise<string | null> {
-    for (let look = 1; look <= LOOKS_FOR_NESTED_STACK; look++) {
-      const { physical_resource_id: id, resource_status: status } = (await this.#lookUp(name)) ?? {}
-      if (isUuid(id) || status !== 'CREATE_IN_PROGRESS') return isUuid(id) ? id : null
-      await sleep(MILLISECONDS_BETWEEN_LOOKS)
+    const delayAfter = (look: Attempt<HeatResource | undefined>): number | undefined => {
+      const resource = look.failed ? undefined : look.value
+      const isStarting = resource?.resource_status === 'CREATE_IN_PROGRESS' && !isUuid(resource.physical_resource_id)
+      return isStarting && look.number < LOOKS_FOR_NESTED_STACK ? MILLISECONDS_BETWEEN_LOOKS : undefined
     }
-    return null
+    const id = (await retry(() => this.#lookUp(name), delayAfter, this.#api.line))?.physical_resource_id
+    return isUuid(id) ? id : null
   }
 }
 

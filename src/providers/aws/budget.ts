@@ -1,5 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import pLimit, { type LimitFunction } from 'p-limit'
+import type { Clock } from '../../support/clock.ts'
 
 const IN_FLIGHT = 8
 const FIRST_GAP = 50
@@ -11,17 +11,22 @@ const RECOVERY = 0.97
  * works there, so they go freely until one is throttled. Then all of them slow down, and recover by degrees.
  */
 export class RequestBudget {
+  readonly #clock: Clock
   readonly #limit: LimitFunction = pLimit(IN_FLIGHT)
   /** Milliseconds between one request and the next. */
   #gap = 0
   #nextTurn = 0
   #slowedAt = 0
 
+  constructor(clock: Clock) {
+    this.#clock = clock
+  }
+
   spend<T>(send: () => Promise<T>): Promise<T> {
     return this.#limit(async () => {
-      const turn = Math.max(Date.now(), this.#nextTurn)
+      const turn = Math.max(this.#clock.now(), this.#nextTurn)
       this.#nextTurn = turn + this.#gap
-      if (turn > Date.now()) await sleep(turn - Date.now())
+      if (turn > this.#clock.now()) await this.#clock.sleep(turn - this.#clock.now())
       try {
         const result = await send()
         this.#gap = Math.floor(this.#gap * RECOVERY)
@@ -35,7 +40,7 @@ export class RequestBudget {
   }
 
   #slowDown(): void {
-    this.#slowedAt = Date.now()
+    this.#slowedAt = this.#clock.now()
     this.#gap = Math.min(LONGEST_GAP, Math.max(FIRST_GAP, this.#gap * 2))
   }
 }

@@ -29,13 +29,11 @@ export class ChangeSets implements Planner, PlanStore {
   readonly longestNote: number = 1024 - describedAs('', newToken()).length
   readonly #connection: Connection
   readonly #client: Connection['cloudFormation']
-  readonly #signal: AbortSignal
   readonly #limit = pLimit(CONCURRENT_READS)
 
-  constructor(connection: Connection, signal: AbortSignal) {
+  constructor(connection: Connection) {
     this.#connection = connection
     this.#client = connection.cloudFormation
-    this.#signal = signal
   }
 
   async begin(request: PlanRequest): Promise<Pick<Plan, 'id' | 'stackId'> | undefined> {
@@ -125,7 +123,7 @@ export class ChangeSets implements Planner, PlanStore {
 
   #waitUntilCreated(id: string): Promise<DescribeChangeSetOutput> {
     const isCreated = (reply: DescribeChangeSetOutput): boolean => toPlanSummary(reply).status !== 'pending'
-    return pollUntil(() => this.#describe(id), isCreated, this.#signal)
+    return pollUntil(() => this.#describe(id), isCreated, this.#connection.retryContext)
   }
 
   /** Describes a change set, with the changes of every page in one list. */

@@ -1,10 +1,11 @@
 import type { Account, CredentialsSupplier } from '../../settings/types.ts'
+import type { Clock } from '../../support/clock.ts'
 import { defined } from '../../support/data.ts'
 import type { Ui } from '../../ui/contract.ts'
 import { RequestBudget } from './budget.ts'
 import { credentialsFor } from './credentials.ts'
 import { Network } from './network/network.ts'
-import { RETRY_STRATEGY } from './retry.ts'
+import { retryStrategy } from './retry.ts'
 import type { ClientConfig, SessionHandler } from './sessions.ts'
 
 export interface SdkCall {
@@ -30,6 +31,7 @@ const STAND_IN_REGION = 'us-east-1'
 
 /** Builds every AWS client of a run, the plugins' too. It loads nothing of the SDK by itself. */
 export class AwsClients {
+  readonly clock: Clock
   readonly #ui: Ui
   readonly #env: NodeJS.ProcessEnv
   readonly #standIn: StandIn | undefined
@@ -38,7 +40,8 @@ export class AwsClients {
   readonly #handlers: SessionHandler[] = []
   readonly #budgets = new Map<string, RequestBudget>()
 
-  constructor(ui: Ui, env: NodeJS.ProcessEnv, standIn?: StandIn) {
+  constructor(ui: Ui, env: NodeJS.ProcessEnv, clock: Clock, standIn?: StandIn) {
+    this.clock = clock
     this.#ui = ui
     this.#env = env
     this.#standIn = standIn
@@ -76,7 +79,7 @@ export class AwsClients {
   /** Roles of one account share its quota. */
   #budget(service: string, { endpoint, roleArn, profile, accessKeyId }: Account, region: string): RequestBudget {
     const key = JSON.stringify([service, region, endpoint, roleArn?.split(':')[4] ?? profile ?? accessKeyId])
-    const budget = this.#budgets.get(key) ?? new RequestBudget()
+    const budget = this.#budgets.get(key) ?? new RequestBudget(this.clock)
     this.#budgets.set(key, budget)
     return budget
   }
@@ -92,7 +95,7 @@ export class AwsClients {
       ...defined({ region: this.#region(account), profile, endpoint }),
       // A bucket's name cannot be put in front of an arbitrary host.
       forcePathStyle: Boolean(endpoint ?? this.#env.AWS_ENDPOINT_URL_S3 ?? this.#env.AWS_ENDPOINT_URL),
-      retryStrategy: RETRY_STRATEGY,
+      retryStrategy: retryStrategy(this.clock),
       requestHandler: this.#network.requestHandler(profile),
     }
   }

@@ -1,17 +1,19 @@
 import { CloudFormationClient } from '@aws-sdk/client-cloudformation'
 import type { Account } from '../../settings/types.ts'
-import { pause, stopIfAborted, untilAborted } from '../../support/abort.ts'
+import { stopIfAborted, untilAborted } from '../../support/abort.ts'
 import { EXIT, SfnError } from '../../support/errors.ts'
+import { type Attempt, type RetryContext, retry } from '../../support/retry.ts'
 import type { AwsClients } from './clients.ts'
 import { explain, FOREIGN_REPLY } from './errors.ts'
 import { mayHaveArrived } from './retry.ts'
 
-/** Milliseconds before each look for a request's traces, which can take a moment to show. */
-const LOOKS: readonly number[] = [0, 500, 1000, 2000]
+/** Milliseconds between the looks for a request's traces, which can take a moment to show. */
+const LOOKS: readonly number[] = [500, 1000, 2000]
 
 /** One account's CloudFormation client, with the rules that every call follows. */
 export class Connection {
   readonly cloudFormation: CloudFormationClient
+  readonly retryContext: RetryContext
   readonly #clients: AwsClients
   readonly #account: Account
   readonly #signal: AbortSignal
@@ -20,6 +22,7 @@ export class Connection {
     this.cloudFormation = clients.build(CloudFormationClient, account)
     refuseForeignReplies(this.cloudFormation)
     stopRetryingOn(signal, this.cloudFormation)
+    this.retryContext = { clock: clients.clock, signal }
     this.#clients = clients
     this.#account = account
     this.#signal = signal
@@ -71,12 +74,9 @@ export class Connection {
   }
 
   async #lookFor<T>(find: () => Promise<T | undefined>): Promise<T | undefined> {
-    for (const wait of LOOKS) {
-      await pause(wait, this.#signal)
-      const found = await find()
-      if (found !== undefined) return found
-    }
-    return undefined
+    const delayAfter = (look: Attempt<T | undefined>): number | undefined =>
+      look.failed || look.value !== undefined ? undefined : LOOKS[look.number - 1]
+    return retry(find, delayAfter, this.retryContext)
   }
 
   async #call<T>(doing: string, send: () => Promise<T>): Promise<T> {

@@ -17,7 +17,7 @@ const STATUSES: Readonly<Record<string, ResourceDrift['status']>> = {
   DELETED: 'deleted',
 }
 
-export function awsDriftDetector(connection: Connection, signal: AbortSignal): DriftDetector {
+export function awsDriftDetector(connection: Connection): DriftDetector {
   const client = connection.cloudFormation
   return {
     async detect(StackName: string): ReturnType<DriftDetector['detect']> {
@@ -29,7 +29,7 @@ export function awsDriftDetector(connection: Connection, signal: AbortSignal): D
       const { DetectionStatus, DetectionStatusReason, Timestamp } = await pollUntil(
         () => connection.read(doing, () => client.send(status)),
         (reply) => reply.DetectionStatus !== 'DETECTION_IN_PROGRESS',
-        signal,
+        connection.retryContext,
       )
       const drifts: StackResourceDrift[] = []
       const pages = connection.pages(doing, (NextToken) =>

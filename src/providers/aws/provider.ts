@@ -28,7 +28,7 @@ import type { Uploader } from './uploader.ts'
 const LIVE_STATUSES: readonly string[] = STACK_STATUSES.filter((status) => status !== DELETED)
 
 export function openAws(clients: AwsClients, account: Account, signal: AbortSignal): Provider {
-  return new AwsProvider(new Connection(clients, account, signal), signal)
+  return new AwsProvider(new Connection(clients, account, signal))
 }
 
 class AwsProvider implements Provider {
@@ -42,13 +42,13 @@ class AwsProvider implements Provider {
   readonly #client: Connection['cloudFormation']
   #uploader: Promise<Uploader> | undefined
 
-  constructor(connection: Connection, signal: AbortSignal) {
+  constructor(connection: Connection) {
     this.#connection = connection
     this.#client = connection.cloudFormation
-    const changeSets = new ChangeSets(connection, signal)
+    const changeSets = new ChangeSets(connection)
     this.planner = changeSets
     this.planStore = changeSets
-    this.driftDetector = awsDriftDetector(connection, signal)
+    this.driftDetector = awsDriftDetector(connection)
     this.recovery = awsRecovery(connection)
     this.stackSets = async ({ delegatedAdmin }) =>
       new (await import('./stack-sets.ts')).AwsStackSets(connection, delegatedAdmin)

@@ -1,3 +1,4 @@
+import type { Clock } from '../../support/clock.ts'
 import { leavesDoubt, sdkError } from './errors.ts'
 
 interface RetryToken {
@@ -37,24 +38,27 @@ export function mayHaveArrived(thrown: unknown): boolean {
  * The SDK has one limit for every kind of failure. A throttled account needs patience, while an
  * endpoint that is not there should be reported within a second or two.
  */
-export const RETRY_STRATEGY: RetryStrategy = {
-  acquireInitialRetryToken: async (): Promise<RetryToken> => token([], false, 0),
-  async refreshRetryTokenForRetry(last: RetryToken, failure: Failure): Promise<RetryToken> {
-    const kind = kindOf(failure)
-    const isInDoubt = last.isInDoubt || leavesDoubt(failure.error)
-    const count = last.failures.filter((earlier) => earlier === kind).length
-    if (count < RETRIES[kind]) {
-      const delay = Math.random() * Math.min(LONGEST_DELAY, FIRST_DELAY * 2 ** count)
-      return token([...last.failures, kind], isInDoubt, delay)
-    }
-    if (isInDoubt) doubtful.add(sdkError(failure.error))
-    throw new Error('No retries are left.')
-  },
-  recordSuccess(): void {},
+export function retryStrategy(clock: Clock): RetryStrategy {
+  return {
+    acquireInitialRetryToken: async (): Promise<RetryToken> => token([], false),
+    async refreshRetryTokenForRetry(last: RetryToken, failure: Failure): Promise<RetryToken> {
+      const kind = kindOf(failure)
+      const isInDoubt = last.isInDoubt || leavesDoubt(failure.error)
+      const count = last.failures.filter((earlier) => earlier === kind).length
+      if (count < RETRIES[kind]) {
+        await clock.sleep(Math.random() * Math.min(LONGEST_DELAY, FIRST_DELAY * 2 ** count))
+        return token([...last.failures, kind], isInDoubt)
+      }
+      if (isInDoubt) doubtful.add(sdkError(failure.error))
+      throw new Error('No retries are left.')
+    },
+    recordSuccess(): void {},
+  }
 }
 
-function token(failures: readonly Kind[], isInDoubt: boolean, delay: number): RetryToken {
-  return { failures, isInDoubt, getRetryCount: (): number => failures.length, getRetryDelay: (): number => delay }
+/** The token asks the SDK for no delay, because the strategy has already waited on its own clock. */
+function token(failures: readonly Kind[], isInDoubt: boolean): RetryToken {
+  return { failures, isInDoubt, getRetryCount: (): number => failures.length, getRetryDelay: (): number => 0 }
 }
 
 function kindOf({ errorType, error }: Failure): Kind {

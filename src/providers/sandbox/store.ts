@@ -4,7 +4,8 @@ import { mkdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { isRecord } from '../../support/data.ts'
 import { badInput, hasCode, messageOf } from '../../support/errors.ts'
-import { isFile, withFileLock, writeAtomically } from '../../support/files.ts'
+import { withFileLock } from '../../support/file-lock.ts'
+import { isFile, writeAtomically } from '../../support/files.ts'
 import { type RegionState, STATE_VERSION } from './state.ts'
 
 const PRIVATE = 0o600

@@ -8,6 +8,7 @@ import type { Operation, Provider } from '../../providers/provider.ts'
 import { DELETED, isInProgress, UNDER_REVIEW } from '../../providers/status.ts'
 import { badInput, messageOf, SfnError } from '../../support/errors.ts'
 import { plural } from '../../support/names.ts'
+import type { RetryContext } from '../../support/retry.ts'
 import { STACK_NAME } from '../../template/limits.ts'
 import type { Session } from '../session/session.ts'
 import { withCapabilities } from '../stacks/capabilities.ts'
@@ -78,7 +79,7 @@ export function planFailure(stackName: string, { reason = 'No reason was given.'
 async function cleanUp(session: Session, plan: PlanId, command: string): Promise<void> {
   const signal = AbortSignal.timeout(CLEANUP_MILLISECONDS)
   try {
-    await discardPlan(await session.providers.open(undefined, signal), plan, signal)
+    await discardPlan(await session.providers.open(undefined, signal), plan, { clock: session.runtime.clock, signal })
   } catch (error) {
     const reason = signal.aborted ? 'It took too long.' : messageOf(error)
     session.terminal.warn(`The plan could not be deleted. ${reason}\nDelete it with ${command}.`)
@@ -86,13 +87,13 @@ async function cleanUp(session: Session, plan: PlanId, command: string): Promise
 }
 
 /** The last plan for a new stack takes the empty stack with it. */
-export async function discardPlan(provider: Provider, { id, stackId }: PlanId, signal: AbortSignal): Promise<void> {
+export async function discardPlan(provider: Provider, { id, stackId }: PlanId, context: RetryContext): Promise<void> {
   const statusNow = async (): Promise<string> => (await provider.findStack(stackId))?.status ?? DELETED
   await abilityOf(provider, 'planner').discard(id)
   if ((await statusNow()) !== UNDER_REVIEW) return
   if ((await provider.planStore?.list(stackId))?.some((other) => other.id !== id)) return
   await provider.destroy(stackId)
-  await pollUntil(statusNow, (status) => status !== UNDER_REVIEW && !isInProgress(status), signal)
+  await pollUntil(statusNow, (status) => status !== UNDER_REVIEW && !isInProgress(status), context)
 }
 
 /** Asks whether to apply a plan that has been shown. `--yes` alone does not agree to the loss of data. */

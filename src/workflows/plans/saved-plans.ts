@@ -38,5 +38,5 @@ export function choosePlan(stackName: string, plans: readonly PlanSummary[], nam
 
 export async function discardSavedPlan(session: Session, nameOrId: string, name: string): Promise<void> {
   const { stack, plans } = await savedPlans(session, nameOrId)
-  await discardPlan(await session.provider(), choosePlan(stack.name, plans, name), session.runtime.signal)
+  await discardPlan(await session.provider(), choosePlan(stack.name, plans, name), session.runtime)
 }

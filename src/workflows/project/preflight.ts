@@ -61,7 +61,7 @@ export async function survey(parent: Session, stackName: string): Promise<Survey
   let found = await provider.findStack(stackName)
   if (!isSettled(found)) {
     session.terminal.info(`Waiting, since it is in ${found?.status}.`)
-    found = await pollUntil(() => provider.findStack(stackName), isSettled, session.runtime.signal)
+    found = await pollUntil(() => provider.findStack(stackName), isSettled, session.runtime)
   }
   const tree = found && found.status !== DELETED ? await readStackTree(provider, found) : undefined
   const [stack, wreck] = tree?.status === WRECKED ? [undefined, tree] : [tree, undefined]

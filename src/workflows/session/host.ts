@@ -8,12 +8,13 @@ import type { Session } from './session.ts'
 /** All that a plugin can reach of a session. */
 export function hostFor(session: Session, plugin: LoadedPlugin): Host {
   const { settings: config, providers, sandbox } = session
-  const { signal, cwd, env, modules } = session.runtime
+  const { clock, signal, cwd, env, modules } = session.runtime
   return {
     config,
     options: session.plugins.optionsOf(plugin),
     ui: publicUi(session.terminal),
     provider: providers.reader(),
+    clock,
     signal,
     sandbox,
     cwd,

@@ -27,7 +27,12 @@ export class Providers {
     this.#settings = settings
     this.#sandbox = sandbox
     this.#fromPlugin = fromPlugin
-    this.clients = new AwsClients(runtime.terminal, runtime.env, sandbox ? sandboxFor(settings) : undefined)
+    this.clients = new AwsClients(
+      runtime.terminal,
+      runtime.env,
+      runtime.clock,
+      sandbox ? sandboxFor(settings) : undefined,
+    )
   }
 
   async open(location: string | undefined, signal: AbortSignal): Promise<Provider> {

@@ -1,5 +1,6 @@
 import type { BundledPlugins } from '../../host/loader.ts'
 import type { PluginStore } from '../../host/store.ts'
+import type { Clock } from '../../support/clock.ts'
 import type { ModuleLoader } from '../../support/modules.ts'
 import type { Terminal } from '../../ui/terminal.ts'
 
@@ -7,6 +8,7 @@ import type { Terminal } from '../../ui/terminal.ts'
 export interface Runtime {
   readonly cwd: string
   readonly env: NodeJS.ProcessEnv
+  readonly clock: Clock
   readonly signal: AbortSignal
   readonly terminal: Terminal
   readonly modules: ModuleLoader

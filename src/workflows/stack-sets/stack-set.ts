@@ -146,7 +146,7 @@ export async function rollOut({ session, name, service }: Handle, doing: string,
     )
     return progress
   }
-  const { status, reason, instances } = await pollUntil(read, ({ isRunning }) => !isRunning, runtime.signal)
+  const { status, reason, instances } = await pollUntil(read, ({ isRunning }) => !isRunning, runtime)
     .catch((thrown: unknown) => {
       const error = asSfnError(thrown)
       const fix = `See how it stands with \`sfn stack-set describe ${shellWord(name)}\`.`

@@ -42,7 +42,7 @@ export async function readEvents(
     await follow(
       provider,
       { stackId: stack.id, lastEventId: boundary?.id },
-      { signal: session.runtime.signal, onEvent, onFailedPoll },
+      { clock: session.runtime.clock, signal: session.runtime.signal, onEvent, onFailedPoll },
     )
   }
   await session.after({ stack: flags.poll ? await requireStack(provider, stack.id) : stack })

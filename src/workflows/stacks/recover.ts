@@ -85,7 +85,7 @@ async function leaveAlone(
       : `${name} is not stuck.${lastUpdate}`,
   )
   const read = (): Promise<Stack> => requireStack(provider, id)
-  const settled = waits ? await pollUntil(read, (now) => !isCleanup(now.status), runtime.signal) : stack
+  const settled = waits ? await pollUntil(read, (now) => !isCleanup(now.status), runtime) : stack
   await session.after({ stack: { ...stack, status: settled.status }, settled: true })
   return { step: waits ? 'wait' : 'none', status: settled.status }
 }

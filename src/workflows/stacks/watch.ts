@@ -56,6 +56,7 @@ export async function watch(session: Session, watched: Watched): Promise<void> {
       provider,
       operation,
       {
+        clock: runtime.clock,
         signal: runtime.signal,
         onEvent: (event) => progress.record(event),
         onFailedPoll: (error) => terminal.warn(`${messageOf(error)} Still watching.`),
