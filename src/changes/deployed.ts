@@ -4,7 +4,7 @@ import { UNDER_REVIEW } from '../providers/status.ts'
 import { own } from '../support/data.ts'
 import { MASK, type Template } from '../template/document.ts'
 import { regionalValues } from '../template/partition.ts'
-import { parseTemplate } from '../template/read.ts'
+import { parseDeployedTemplate } from '../template/read-deployed.ts'
 import { nodesOf, type TemplateNode } from '../template/tree.ts'
 import { EvaluatedStack, type Setting, type TemplateTree } from './evaluated.ts'
 import { unknownSecret } from './values.ts'
@@ -28,7 +28,7 @@ export async function readDeployed(reader: StackReader, root: StackTree, local?:
       limit(() => reader.templateBody(id)),
       Promise.all(nested.map(async (child) => [child.nestPath.at(-1) ?? '', await read(child)] as const)),
     ])
-    const template = parsed.get(body) ?? parseTemplate(body, `the deployed template of ${name}`).value
+    const template = parsed.get(body) ?? parseDeployedTemplate(body, `the deployed template of ${name}`)
     return { template, children: new Map(children) }
   }
   return { stack: root, templates: await read(root) }

@@ -3,7 +3,7 @@ import type { StackReader, StackTree } from '../providers/stack.ts'
 import { stacksOf } from '../providers/stack-tree.ts'
 import { isRecord, own, walk } from '../support/data.ts'
 import { isSsmType, NESTED_STACK, parametersOf, resourcesOf, transformsOf } from '../template/document.ts'
-import { parseTemplate } from '../template/read.ts'
+import { parseDeployedTemplate } from '../template/read-deployed.ts'
 import { bodyOf, nodesOf, type TemplateNode, withLinks } from '../template/tree.ts'
 
 /** The templates that a stack and its nested stacks run on, by their `nestPath`. */
@@ -31,7 +31,7 @@ function isSameTemplate(node: TemplateNode, deployedBody: string): boolean {
   if (body === deployedBody) return true
   const nowhere = new Map([...node.children.keys()].map((id) => [id, { url: '', document: { Resources: {} } }]))
   const documentIn = (text: string): unknown => {
-    const { value } = parseTemplate(text, `the deployed template of ${node.name}`)
+    const value = parseDeployedTemplate(text, `the deployed template of ${node.name}`)
     return withLinks({ ...node, template: value }, nowhere).template
   }
   return isDeepStrictEqual(documentIn(body), documentIn(deployedBody))

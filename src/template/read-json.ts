@@ -20,11 +20,11 @@ const PROBLEMS: Readonly<Record<string, string>> = {
   UnexpectedEndOfString: 'a string is not closed',
 }
 
-export function readJson(text: string, file: string): ParsedDocument {
+export function readJson(text: string, file: string, allowsDuplicates: boolean): ParsedDocument {
   const at = placesIn(file, text)
   const numerals = new Numerals()
-  const value = readNatively(text) ?? readValue(text, numerals, at)
-  // Most documents are never asked for a place.
+  const value = readNatively(text) ?? readValue(text, numerals, at, allowsDuplicates)
+  // The syntax tree is built on demand, because most documents are never asked for a place.
   let root: Node | undefined
   const locate = (path: Path): Place => {
     root ??= parseTree(text)
@@ -40,8 +40,8 @@ const SPACE: RegExp = /[ \t\n]+/g
 const HUGE_NUMERAL: RegExp = /[:,[]-?(?:\d{16}|[\d.]+e\+)/
 
 /**
- * `JSON.parse` is ten times as fast, but silently drops a duplicate key and respells a numeral. It has done neither
- * if its result is written with the same characters. Anything else is left to `readValue`.
+ * `JSON.parse` is ten times as fast, but silently drops a duplicate key and respells a numeral. Neither has happened
+ * if writing the result gives the same characters again. Any other text is left to `readValue`.
  */
 function readNatively(text: string): object | undefined {
   // A value and its separator take two characters, so a text this short is within the limit on values.
@@ -65,11 +65,16 @@ function isDeeperThan(value: unknown, depth: number): boolean {
 /** A map or a list that is being read. */
 interface Open {
   readonly items: unknown[]
-  /** Of a map: where each key is written, in the order of `items`. */
-  readonly keys?: Map<string, number>
+  /** For a map: each key's index in `items`, and the offset where the key is written. */
+  readonly keys?: Map<string, { index: number; offset: number }>
 }
 
-function readValue(text: string, numerals: Numerals, at: (offset: number) => Place): unknown {
+function readValue(
+  text: string,
+  numerals: Numerals,
+  at: (offset: number) => Place,
+  allowsDuplicates: boolean,
+): unknown {
   const allowance = new Allowance(at)
   const outer: Open[] = []
   let open: Open = { items: [] }
@@ -81,7 +86,7 @@ function readValue(text: string, numerals: Numerals, at: (offset: number) => Pla
   const end = (): void => {
     const { items, keys } = open
     open = outer.pop() as Open
-    open.items.push(keys ? Object.fromEntries([...keys.keys()].map((key, index) => [key, items[index]])) : items)
+    open.items.push(keys ? Object.fromEntries([...keys].map(([key, { index }]) => [key, items[index]])) : items)
   }
   const visitor: JSONVisitor = {
     onObjectBegin: (offset) => begin({ items: [], keys: new Map() }, offset),
@@ -90,8 +95,8 @@ function readValue(text: string, numerals: Numerals, at: (offset: number) => Pla
     onArrayEnd: end,
     onObjectProperty(key, offset): void {
       const first = open.keys?.get(key)
-      if (first !== undefined) throw duplicateKey(key, at(offset), at(first))
-      open.keys?.set(key, offset)
+      if (first && !allowsDuplicates) throw duplicateKey(key, at(offset), at(first.offset))
+      open.keys?.set(key, { index: open.items.length, offset })
     },
     onLiteralValue(value, offset, length, _line, _column, path): void {
       allowance.value(offset, outer.length)

@@ -11,11 +11,17 @@ import { offsetIn, yamlTree } from './yaml-tree.ts'
 /**
  * What a document is, which decides how its scalars are read. In a `template`, `yes` and `off` are booleans, as in YAML
  * 1.1. In `settings` they stay text. In a file of parameter `values` or tags, `True` stays text too.
+ * A `deployed` template is a template that the service has already accepted, so sfn refuses as little of it as it can.
  */
-export type DocumentKind = 'template' | 'settings' | 'values'
+export type DocumentKind = 'template' | 'deployed' | 'settings' | 'values'
 
+const YAML_1_1 = {
+  yes: /^(?:[Tt]rue|TRUE|[Yy]es|YES|[Oo]n|ON)$/,
+  no: /^(?:[Ff]alse|FALSE|[Nn]o|NO|[Oo]ff|OFF)$/,
+} as const
 const BOOLEANS: Readonly<Record<DocumentKind, { yes: RegExp; no: RegExp }>> = {
-  template: { yes: /^(?:[Tt]rue|TRUE|[Yy]es|YES|[Oo]n|ON)$/, no: /^(?:[Ff]alse|FALSE|[Nn]o|NO|[Oo]ff|OFF)$/ },
+  template: YAML_1_1,
+  deployed: YAML_1_1,
   settings: { yes: /^(?:[Tt]rue|TRUE)$/, no: /^(?:[Ff]alse|FALSE)$/ },
   values: { yes: /^true$/, no: /^false$/ },
 }
@@ -25,13 +31,18 @@ const STANDARD_TAG: RegExp = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|s
 
 export function readYaml(text: string, file: string, kind: DocumentKind): ParsedDocument {
   const at = placesIn(file, text)
-  const reader = new YamlReader(at, kind)
+  const reader = new YamlReader(text, at, kind)
   const value = reader.read(yamlTree(text, at), [])
   const { numerals, usesAliases } = reader
   return { value, format: 'yaml', numerals, usesAliases, locate: locator(text, at) }
 }
 
-/** A syntax tree is many times the size of its value and is seldom asked for a place, so it is made again if it is. */
+/** YAML 1.2 ends a block of text with a line break even where the file has none. The service's YAML 1.1 does not. */
+function dropAddedLineBreak(scalar: Scalar.Parsed): void {
+  if (scalar.type?.startsWith('BLOCK')) scalar.source = scalar.source.replace(/\n$/, '')
+}
+
+/** The syntax tree is many times the size of its value, and places are seldom needed, so the text is parsed again on demand. */
 function locator(text: string, at: (offset: number) => Place): (path: Path) => Place {
   let root: ParsedNode | null | undefined
   return (path: Path): Place => {
@@ -46,6 +57,9 @@ class YamlReader {
   usesAliases = false
   readonly #at: (offset: number) => Place
   readonly #kind: DocumentKind
+  readonly #isTemplate: boolean
+  /** The text's length, if its last line has content and no line break. */
+  readonly #unterminatedEnd: number | undefined
   readonly #allowance: Allowance
   readonly #anchors = new Map<string, ParsedNode>()
   readonly #targets = new Map<ParsedNode, ParsedNode>()
@@ -55,9 +69,11 @@ class YamlReader {
   /** The outermost alias that is being expanded. */
   #alias: ParsedNode | undefined
 
-  constructor(at: (offset: number) => Place, kind: DocumentKind) {
+  constructor(text: string, at: (offset: number) => Place, kind: DocumentKind) {
     this.#at = at
     this.#kind = kind
+    this.#isTemplate = kind === 'template' || kind === 'deployed'
+    this.#unterminatedEnd = text.slice(text.lastIndexOf('\n') + 1).trim() ? text.length : undefined
     this.#allowance = new Allowance(at)
   }
 
@@ -65,6 +81,7 @@ class YamlReader {
     if (!node) return null
     if (isAlias(node)) return this.#expand(node, node.source, path)
     this.#count(node)
+    if (this.#isTemplate && isScalar(node) && node.range[1] === this.#unterminatedEnd) dropAddedLineBreak(node)
     if (node.anchor && !this.#alias) this.#anchors.set(node.anchor, node)
     if (node.anchor) this.#open.add(node)
     this.#depth++
@@ -102,7 +119,8 @@ class YamlReader {
       if (!isScalar(node)) return this.#content(node, path)
       return tag.endsWith(':str') ? node.source : this.#plainScalar(node.source, path)
     }
-    const name = SHORT_FORMS.get(tag)
+    // The service may know a function that is newer than sfn.
+    const name = SHORT_FORMS.get(tag) ?? (this.#kind === 'deployed' ? `Fn::${tag.slice(1)}` : undefined)
     if (!name) {
       const fix = didYouMean(tag, SHORT_FORMS.keys()) ?? 'Quote text that starts with !.'
       throw syntaxError(this.#at(node.range[0]), `unknown tag ${this.#shown(tag)}.`, fix)
@@ -111,17 +129,17 @@ class YamlReader {
     return { [name]: name === 'Fn::GetAtt' ? splitAttribute(node.source) : node.source }
   }
 
-  /** Outside a template, a stray `*word` or `!word` is likely a password that wanted quotes. */
+  /** Outside a template, a stray `*word` or `!word` is likely a password that should have been in quotes. */
   #shown(word: string): string {
-    return this.#kind === 'template' ? word : `${word[0]}…`
+    return this.#isTemplate ? word : `${word[0]}…`
   }
 
   #content(node: ParsedNode, path: Path): unknown {
     if (isSeq(node)) return node.items.map((item, index) => this.read(item, [...path, index]))
     if (isMap(node)) return this.#map(node, path)
     const { type, source, tag } = node as Scalar.Parsed
-    // It looks like a key and its value. A template may mean it, as the start of a description.
-    if (this.#kind !== 'template' && type === 'PLAIN' && /^[\w.-]+:\u00a0/.test(source)) {
+    // `key:` and a no-break space look like a map entry but are text. A template's description may really start so.
+    if (!this.#isTemplate && type === 'PLAIN' && /^[\w.-]+:\u00a0/.test(source)) {
       throw syntaxError(this.#at(node.range[0]), 'a no-break space follows the colon.', pasteHint(source, 0))
     }
     return type === 'PLAIN' && !tag ? this.#plainScalar(source, path) : source
@@ -145,8 +163,8 @@ class YamlReader {
       if (!isScalar(key) || (key.tag && SHORT_FORMS.has(key.tag))) {
         throw syntaxError(this.#at(offset), 'a key must be plain text.', 'Quote text that starts with { or [.')
       }
-      // It looks like indentation, but would quietly make a key of another level.
-      if (key.type === 'PLAIN' && key.source.startsWith('\u00a0')) {
+      // A no-break space looks like indentation, but would become part of the key and put the key on another level.
+      if (this.#kind !== 'deployed' && key.type === 'PLAIN' && key.source.startsWith('\u00a0')) {
         throw syntaxError(this.#at(offset), 'the line is indented with a no-break space.', pasteHint(key.source, 0))
       }
       this.#allowance.text((this.#alias ?? key).range[0], key.source)
@@ -158,7 +176,8 @@ class YamlReader {
       // A key with no value has no node to count.
       if (!value) this.#count(key)
       const first = written.get(key.source)
-      if (first !== undefined) throw duplicateKey(key.source, this.#at(offset), this.#at(first))
+      if (first !== undefined && this.#kind !== 'deployed')
+        throw duplicateKey(key.source, this.#at(offset), this.#at(first))
       written.set(key.source, offset)
       put(entries, key.source, this.read(value, [...path, key.source]))
     }

@@ -8,13 +8,14 @@ import { type DocumentKind, readYaml } from './read-yaml.ts'
 /** Reads JSON or YAML. The content decides which, unless the file's name ends in `.json`. */
 export function parseDocument(source: string, file: string, kind: DocumentKind = 'template'): ParsedDocument {
   const text = source.replace(/\r\n?/g, '\n')
-  if (/\.json$/i.test(file)) return readJson(text, file)
+  const allowsDuplicates = kind === 'deployed'
+  if (/\.json$/i.test(file)) return readJson(text, file, allowsDuplicates)
   if (!/^\s*[{[]/.test(text)) return readYaml(text, file, kind)
   try {
-    return readJson(text, file)
+    return readJson(text, file, allowsDuplicates)
   } catch (jsonError) {
     if (hasCode(jsonError, 'TOO_DEEP') || hasCode(jsonError, 'TOO_LARGE')) throw jsonError
-    // YAML's flow style starts the same way. If it is neither, JSON was the likelier intent.
+    // YAML's flow style also starts with a bracket. If the text is neither, the author more likely meant JSON.
     try {
       return readYaml(text, file, kind)
     } catch {
@@ -23,7 +24,7 @@ export function parseDocument(source: string, file: string, kind: DocumentKind =
   }
 }
 
-/** For a file that goes on to a schema, which would drop a key named `__proto__` without a word. */
+/** Reads settings, and refuses a key named `__proto__`, which a schema would drop without a word. */
 export function parseSettings(text: string, file: string): ParsedDocument {
   const parsed = parseDocument(text, file, 'settings')
   walk(parsed.value, (_, path) => {
@@ -33,10 +34,14 @@ export function parseSettings(text: string, file: string): ParsedDocument {
   return parsed
 }
 
-export function parseTemplate(text: string, file: string): ParsedDocument & { readonly value: Template } {
+export function parseTemplate(
+  text: string,
+  file: string,
+  kind: 'template' | 'deployed' = 'template',
+): ParsedDocument & { readonly value: Template } {
   const fix = 'A template is a JSON or YAML map with a Resources section.'
   if (text.trim() === '') throw badInput('TEMPLATE_INVALID', `${file} is empty.`, fix)
-  const parsed = parseDocument(text, file)
+  const parsed = parseDocument(text, file, kind)
   if (!isRecord(parsed.value)) throw badInput('TEMPLATE_INVALID', `${file} is not a template.`, fix)
   return { ...parsed, value: parsed.value as Template }
 }

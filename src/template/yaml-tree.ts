@@ -1,13 +1,28 @@
-import { Composer, type CST, isMap, isScalar, isSeq, Lexer, type ParsedNode, Parser, type Tags } from 'yaml'
+import {
+  Composer,
+  type CST,
+  type Document,
+  isCollection,
+  isMap,
+  isScalar,
+  isSeq,
+  Lexer,
+  type ParsedNode,
+  Parser,
+  type Tags,
+  visit,
+  type YAMLError,
+} from 'yaml'
 import type { Path } from '../support/data.ts'
 import type { Place } from '../support/place.ts'
 import { Allowance } from './allowance.ts'
 import { SHORT_FORMS } from './functions.ts'
 import { pasteHint, syntaxError } from './parsed.ts'
+import { INDENT, yaml11Lexemes } from './yaml-1.1-lexer.ts'
 
 /**
- * For each tag that it does not know the library builds a warning, stack trace and all, and for each
- * scalar it looks through all that it knows. So it is told of those in the text, and no others.
+ * The short-form tags that occur in the text. An undeclared tag costs the library a warning with a stack trace, and
+ * each declared tag costs it a test on every scalar, so declaring exactly these is fastest.
  */
 function shortTagsIn(text: string): Tags {
   return [...SHORT_FORMS.keys()]
@@ -23,11 +38,12 @@ function shortTagsIn(text: string): Tags {
 
 /** The syntax tree of a file's one document, with every scalar still text. */
 export function yamlTree(text: string, at: (offset: number) => Place): ParsedNode | null {
-  const composer = new Composer({ schema: 'failsafe', customTags: shortTagsIn(text), uniqueKeys: false })
-  const [document, another] = composer.compose(tokensOf(text, at), true, text.length)
-  const [error] = document?.errors ?? []
+  const strict = compose(text, tokensOf(new Lexer().lex(text), at))
+  const lenient = strict.error ? compose(text, tokensOf(yaml11Lexemes(text), at)) : strict
+  const { document, another } = lenient
+  const error = lenient.error && (isLeftOpen(strict.error, lenient, text) ? strict.error : lenient.error)
   if (error) {
-    // After a colon the library quotes the source, which may be a password that wanted quotes.
+    // After a colon the library quotes the source, which may be a password that should have been in quotes.
     const problem = error.message.replace(/(?<=\w): .*/s, '')
     throw syntaxError(at(error.pos[0]), `invalid YAML: ${problem}.`, pasteHint(text, error.pos[0]))
   }
@@ -35,16 +51,48 @@ export function yamlTree(text: string, at: (offset: number) => Place): ParsedNod
   return document?.contents ?? null
 }
 
-/** The library's own loop, but it gives up before too much or too deep a document has used the memory. */
-function* tokensOf(text: string, at: (offset: number) => Place): Generator<CST.Token> {
+interface Composed {
+  readonly document: Document.Parsed | undefined
+  readonly another: Document.Parsed | undefined
+  readonly error: YAMLError | undefined
+}
+
+function compose(text: string, tokens: Iterable<CST.Token>): Composed {
+  const composer = new Composer({ schema: 'failsafe', customTags: shortTagsIn(text), uniqueKeys: false })
+  const [document, another] = composer.compose(tokens, true, text.length)
+  // A comment needs no space before it after a quote or a bracket, nor at the start of a line inside braces.
+  const isUnspacedComment = ({ code, pos: [at] }: YAMLError): boolean =>
+    code === 'MISSING_CHAR' && text[at] === '#' && text[at - 1] !== ' '
+  const error = document?.errors.find((found) => !isUnspacedComment(found))
+  return { document, another, error }
+}
+
+/**
+ * Whether a quote or a bracket was never closed. Without indentation to go by, the lenient reading then takes in the
+ * lines that follow and fails far from the cause, so the strict reading has the better error.
+ */
+function isLeftOpen(strictError: YAMLError | undefined, { document, error }: Composed, text: string): boolean {
+  const offset = strictError?.pos[0] ?? 0
+  let end = -1
+  visit(document ?? null, (_, node) => {
+    const isDelimited = isCollection(node) ? node.flow : isScalar(node) && node.type?.startsWith('QUOTE')
+    const [from = 0, to = 0] = (isDelimited && (node as ParsedNode).range) || []
+    if (from < offset && offset <= to) end = Math.max(end, to)
+  })
+  return end >= 0 && !text.slice(end, error?.pos[0]).includes('\n')
+}
+
+/** The library's own parsing loop, with limits that stop a huge or deeply nested document before it fills the memory. */
+function* tokensOf(lexemes: Iterable<string>, at: (offset: number) => Place): Generator<CST.Token> {
   const [parser, allowance] = [new Parser(), new Allowance(at)]
-  for (const lexeme of new Lexer().lex(text)) {
-    // Below the maps and lists is the document, and above them may be a scalar.
+  for (const lexeme of lexemes) {
+    // Besides the open maps and lists, the parser's stack holds the document and perhaps a scalar.
     allowance.token(parser.offset, parser.stack.length - 2)
-    // The lines of one scalar are held apart too.
+    // The library splits a scalar into its lines, so each line costs as much memory as a token.
     for (let end = lexeme.indexOf('\n', 1); end > 0; end = lexeme.indexOf('\n', end + 1))
       allowance.token(parser.offset, 0)
-    yield* parser.next(lexeme)
+    if (lexeme === INDENT) parser.offset--
+    yield* parser.next(lexeme === INDENT ? ' ' : lexeme)
   }
   yield* parser.end()
 }
