@@ -1,6 +1,7 @@
 import { basename, extname } from 'node:path'
 import { glob } from 'tinyglobby'
 import { badInput } from '../support/errors.ts'
+import { extensionGlob } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader } from '../support/modules.ts'
 import { loosen } from '../support/names.ts'
 import { type Definition, isDefinition } from './definitions.ts'
@@ -25,7 +26,7 @@ export class Blocks {
   /** A dynamic is inserted in the middle of an expression, so all must be loaded before any body runs. */
   static async load(layers: readonly Layer[], modules: ModuleLoader, provider: string): Promise<Blocks> {
     const blocks = new Blocks()
-    const patterns = Object.values(BLOCK_FOLDERS).map((folder) => `${folder}/**/*{${MODULE_EXTENSIONS.join(',')}}`)
+    const patterns = Object.values(BLOCK_FOLDERS).map((folder) => `${folder}/**/*${extensionGlob(MODULE_EXTENSIONS)}`)
     for (const layer of layers) {
       for (const file of (await glob(patterns, { cwd: layer.directory, absolute: true, ignore: NOT_SOURCE })).sort()) {
         for (const exported of await modules.allExports(file)) blocks.#add(exported, file, layer, provider)

@@ -2,6 +2,7 @@ import { realpathSync } from 'node:fs'
 import { extname, join, relative, resolve } from 'node:path'
 import { globSync } from 'tinyglobby'
 import { badInput } from '../support/errors.ts'
+import { extensionGlob, hasExtension } from '../support/extensions.ts'
 import { isDirectory, isFile } from '../support/files.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader } from '../support/modules.ts'
 import { didYouMean, loosen } from '../support/names.ts'
@@ -23,7 +24,7 @@ const NOT_TEMPLATES: readonly string[] = [
 ]
 
 export function isModule(file: string): boolean {
-  return MODULE_EXTENSIONS.includes(extname(file))
+  return hasExtension(file, ...MODULE_EXTENSIONS)
 }
 
 /** Finds templates by path or by name, in every layer. */
@@ -40,7 +41,7 @@ export class Catalogue {
   /** Every file that may be a template, lowest layer first. */
   get files(): TemplateFile[] {
     this.#files ??= this.layers.flatMap((layer) =>
-      globSync(`**/*{${EXTENSIONS.join(',')}}`, { cwd: layer.directory, ignore: NOT_TEMPLATES })
+      globSync(`**/*${extensionGlob(EXTENSIONS)}`, { cwd: layer.directory, ignore: NOT_TEMPLATES })
         .sort()
         .map((path) => ({ name: path.slice(0, -extname(path).length), file: join(layer.directory, path), layer })),
     )
@@ -55,7 +56,7 @@ export class Catalogue {
             (exported) => isDefinition(exported, 'template'),
             () => true,
           )
-        : !file.endsWith('.rb')
+        : !hasExtension(file, '.rb')
     const found: TemplateFile[] = []
     for (const entry of this.files) if (await isTemplate(entry.file)) found.push(entry)
     return found.filter(
@@ -71,7 +72,7 @@ export class Catalogue {
     const path = [...paths, ...(isPath ? withExtensions : [])].find(isFile)
     const file =
       path ?? (isPath ? undefined : ((await this.named(reference, this.layers)) ?? withExtensions.find(isFile)))
-    if (file?.endsWith('.rb')) {
+    if (file && hasExtension(file, '.rb')) {
       const fix =
         'Convert it to TypeScript (docs/from-ruby.md goes call for call), or print it as JSON with Ruby sfn and use that.'
       throw badInput('RUBY_FILE', `${file} is Ruby, which sfn does not run.`, fix)
@@ -97,7 +98,8 @@ export class Catalogue {
       (entry) => keyOf(entry.name) === keyOf(name) || entry.file === join(entry.layer.directory, name),
     )
     // A Ruby original may stay beside its conversion.
-    if (found.some(({ file }) => !file.endsWith('.rb'))) found = found.filter(({ file }) => !file.endsWith('.rb'))
+    if (found.some(({ file }) => !hasExtension(file, '.rb')))
+      found = found.filter(({ file }) => !hasExtension(file, '.rb'))
     if (found.length === 0) found = await this.#declaring(name, files)
     const top = found.filter(({ layer }) => layer === found.at(-1)?.layer)
     if (top.length < 2) return top[0]?.file

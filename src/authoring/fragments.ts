@@ -1,6 +1,7 @@
 import { basename, dirname, extname, join } from 'node:path'
 import { globSync } from 'tinyglobby'
 import { badInput } from '../support/errors.ts'
+import { extensionGlob } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader } from '../support/modules.ts'
 import { loosen } from '../support/names.ts'
 import { NOT_SOURCE } from './blocks.ts'
@@ -41,7 +42,7 @@ export async function fragmentsByTemplate(project: string, modules: ModuleLoader
 function pathsIn(cwd: string): string[] {
   const skipped = globSync('**/.ignore', { cwd, dot: true, ignore: NOT_SOURCE }).map((marker) => dirname(marker))
   const isSkipped = (path: string): boolean => skipped.some((folder) => folder === '.' || path.startsWith(`${folder}/`))
-  const paths = globSync(`**/*{${MODULE_EXTENSIONS.join(',')}}`, { cwd, ignore: NOT_SOURCE })
+  const paths = globSync(`**/*${extensionGlob(MODULE_EXTENSIONS)}`, { cwd, ignore: NOT_SOURCE })
   return paths.filter((path) => !basename(path).startsWith('_') && !isSkipped(path)).sort()
 }
 

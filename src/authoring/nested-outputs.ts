@@ -1,7 +1,7 @@
 import { badInput } from '../support/errors.ts'
 import { didYouMean } from '../support/names.ts'
 import { formatPlace } from '../support/place.ts'
-import { transformsOf } from '../template/document.ts'
+import { mayGainOutput } from '../template/document.ts'
 import { referencesIn } from '../template/references.ts'
 import { nodesOf, type TemplateNode } from '../template/tree.ts'
 
@@ -14,7 +14,7 @@ export function checkNestedOutputs(root: TemplateNode): void {
     for (const { target, attribute, path } of referencesIn(node.template)) {
       const child = node.children.get(target)
       const name = /^Outputs\.(.+)/.exec(attribute ?? '')?.[1]
-      if (!child || !name || transformsOf(child.template).length > 0) continue
+      if (!child || !name || mayGainOutput(child.template, name)) continue
       const declared = Object.keys(child.template.Outputs ?? {})
       if (declared.includes(name)) continue
       const message = `${formatPlace(node.locate(path))}: the template ${child.name} has no output ${name}.`

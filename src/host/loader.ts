@@ -1,6 +1,7 @@
 import { basename, extname, isAbsolute, resolve } from 'node:path'
 import { isRecord, own } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
+import { hasExtension } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader, userCodeError } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
 import { hookNames } from './hook-names.ts'
@@ -72,7 +73,7 @@ export class PluginLoader {
 
   async #find(specifier: string): Promise<string> {
     const { directory, store, modules, bundled } = this.#sources
-    if (specifier.endsWith('.rb')) {
+    if (hasExtension(specifier, '.rb')) {
       throw badInput('RUBY_FILE', `${specifier} is Ruby, which sfn does not run.`, 'Convert it to a TypeScript plugin.')
     }
     if (isPath(specifier)) {
@@ -108,7 +109,7 @@ export function shortName(packageName: string): string {
 }
 
 function isPath(specifier: string): boolean {
-  return specifier.startsWith('.') || isAbsolute(specifier) || MODULE_EXTENSIONS.includes(extname(specifier))
+  return specifier.startsWith('.') || isAbsolute(specifier) || hasExtension(specifier, ...MODULE_EXTENSIONS)
 }
 
 const PARTS: RegExp = /^(?:name|commands|resolvers|ruleSets|providers)$|^(?:before|after|template|failed)/

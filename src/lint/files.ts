@@ -1,5 +1,6 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path'
 import { badInput } from '../support/errors.ts'
+import { extensionGlob } from '../support/extensions.ts'
 import { isDirectory, isFile } from '../support/files.ts'
 
 export const DATA_EXTENSIONS: readonly string[] = ['.json', '.jsn', '.yaml', '.yml', '.template']
@@ -20,8 +21,8 @@ export async function filesAt(name: string, cwd: string, extensions: readonly st
   if (!isDirectory(path) && !isDynamicPattern(name)) {
     throw badInput('FILE_NOT_FOUND', `${path} does not exist.`, 'Check the path.')
   }
-  const patterns = extensions.map((extension) => `**/*${extension}`)
-  const found = await (isDirectory(path) ? glob(patterns, { ...options, cwd: path }) : glob(name, { ...options, cwd }))
+  const pattern = `**/*${extensionGlob(extensions)}`
+  const found = await (isDirectory(path) ? glob(pattern, { ...options, cwd: path }) : glob(name, { ...options, cwd }))
   return found.map((file) => resolve(file)).sort()
 }
 

@@ -1,6 +1,7 @@
 import { basename, extname } from 'node:path'
 import { isRecord, listOf } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
+import { hasExtension } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
 import { placeAt } from '../support/place.ts'
@@ -48,7 +49,7 @@ export async function loadRules(sources: RuleSources): Promise<Rules> {
     ),
   ])
   const unique = [...new Set(files.flat())]
-  const scripts = unique.filter((file) => MODULE_EXTENSIONS.includes(extname(file)))
+  const scripts = unique.filter((file) => hasExtension(file, ...MODULE_EXTENSIONS))
   const guardPaths = unique.filter((file) => !scripts.includes(file))
   const local = (
     await Promise.all([...scripts.map((file) => fromModule(file, modules)), ...customFiles.map(fromCustomRules)])
@@ -99,7 +100,7 @@ async function ruleFilesIn(name: string, directory: string): Promise<string[]> {
   const files = (await filesAt(name, directory, [...extensions, '.rb'])).filter(
     (file) => !NOT_RULES.test(basename(file)),
   )
-  const ruby = files.find((file) => extname(file) === '.rb')
+  const ruby = files.find((file) => hasExtension(file, '.rb'))
   if (ruby)
     throw badInput('RUBY_FILE', `${ruby} is Ruby, which sfn does not run.`, 'Convert it to a TypeScript rule set.')
   const hasContent = async (file: string): Promise<boolean> => /^\s*[^#\s]/m.test(await readText(file))

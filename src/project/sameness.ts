@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import type { StackReader, StackTree } from '../providers/stack.ts'
 import { stacksOf } from '../providers/stack-tree.ts'
 import { isRecord, own, walk } from '../support/data.ts'
-import { isSsmType, NESTED_STACK, parametersOf, resourcesOf, transformsOf } from '../template/document.ts'
+import { isSsmType, modulesOf, NESTED_STACK, parametersOf, resourcesOf, transformsOf } from '../template/document.ts'
 import { parseDeployedTemplate } from '../template/read-deployed.ts'
 import { bodyOf, nodesOf, type TemplateNode, withLinks } from '../template/tree.ts'
 
@@ -47,6 +47,7 @@ export function hiddenInputOf(root: TemplateNode, values: readonly string[]): st
   for (const { template, children } of nodesOf(root)) {
     if (parametersOf(template).some(([, { Type }]) => isSsmType(String(Type)))) input ??= 'an SSM parameter'
     if (transformsOf(template).length > 0) input ??= 'a transform'
+    if (modulesOf(template).length > 0) input ??= 'a module'
     const isRemote = resourcesOf(template).some(([id, { Type }]) => Type === NESTED_STACK && !children.has(id))
     if (isRemote) input ??= 'a nested template from a URL'
     walk(template, visit)

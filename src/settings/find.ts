@@ -1,9 +1,11 @@
+import { readdir } from 'node:fs/promises'
 import { extname } from 'node:path'
 import type { Loader, PublicExplorer } from 'cosmiconfig'
-// @ts-expect-error The package's own entry first reads package.json and runs .config/config.js, and fails with them.
+// @ts-expect-error cosmiconfig's main entry reads package.json and runs .config/config.js first, and fails if either is broken.
 import { Explorer } from 'cosmiconfig/dist/Explorer.js'
 import { isRecord, type Path } from '../support/data.ts'
 import { amend, asSfnError, badInput } from '../support/errors.ts'
+import { hasExtension } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader } from '../support/modules.ts'
 import { formatPlace } from '../support/place.ts'
 import { readText } from '../support/text.ts'
@@ -28,37 +30,46 @@ interface RawConfig {
 
 /** The first settings file in `directories`. */
 export async function findConfig(directories: string[], modules: ModuleLoader): Promise<FoundConfig | undefined> {
-  // cosmiconfig only finds the file. Reading it is ours, for positions, encodings and `sfn-ts` imports.
-  const claim: Loader = (file: string, content: string): unknown =>
-    file.endsWith('package.json') ? { sfn: hasSfnKey(content) || undefined } : true
-  const extensions = ['.ts', '.js', '.mjs', '.json', '.yaml', '.yml', 'noExt']
-  const explorer: PublicExplorer = new Explorer({
-    moduleName: 'sfn',
-    searchPlaces: [...SETTINGS_FILES, 'package.json'],
-    searchStrategy: 'none',
-    transform: (found: unknown): unknown => found,
-    ignoreEmptySearchPlaces: false,
-    loaders: Object.fromEntries(extensions.map((extension) => [extension, claim])),
-  })
   for (const directory of directories) {
-    const found = await explorer.search(directory)
+    const found = await explorerFor(await otherSpellingsIn(directory)).search(directory)
     if (!found || (found.isEmpty && found.filepath.endsWith('package.json'))) continue
     return readConfig(found.filepath, modules)
   }
   return undefined
 }
 
+/** Settings files whose names differ only by case from the usual names, such as `.sfn.YAML`. */
+async function otherSpellingsIn(directory: string): Promise<string[]> {
+  const names = await readdir(directory).catch((): string[] => [])
+  return SETTINGS_FILES.flatMap((usual) => names.filter((name) => name !== usual && name.toLowerCase() === usual))
+}
+
+/** cosmiconfig only finds the file. sfn reads the file itself, for error positions, encodings and `sfn-ts` imports. */
+function explorerFor(otherSpellings: readonly string[]): PublicExplorer {
+  const claim: Loader = (file: string, content: string): unknown =>
+    file.endsWith('package.json') ? { sfn: hasSfnKey(content) || undefined } : true
+  const searchPlaces = [...SETTINGS_FILES, ...otherSpellings, 'package.json']
+  return new Explorer({
+    moduleName: 'sfn',
+    searchPlaces,
+    searchStrategy: 'none',
+    transform: (found: unknown): unknown => found,
+    ignoreEmptySearchPlaces: false,
+    loaders: Object.fromEntries(searchPlaces.map((name) => [extname(name) || 'noExt', claim])),
+  })
+}
+
 function hasSfnKey(packageJson: string): boolean {
   try {
     return JSON.parse(packageJson.replace(/^\uFEFF/, '')).sfn !== undefined
   } catch {
-    // Claim a broken file that seems to hold settings, so that its syntax error gets reported.
+    // A broken package.json that seems to hold settings counts as found, so that its syntax error is reported.
     return /"sfn"\s*:\s*\{/.test(packageJson)
   }
 }
 
 export async function readConfig(file: string, modules: ModuleLoader): Promise<FoundConfig> {
-  const isModule = MODULE_EXTENSIONS.includes(extname(file))
+  const isModule = hasExtension(file, ...MODULE_EXTENSIONS)
   const { value, where } = isModule
     ? { value: await modules.defaultExport(file), where: (): string => file }
     : await readData(file)
@@ -81,7 +92,7 @@ function translated(value: Record<string, unknown>, file: string): Record<string
 
 async function readData(file: string): Promise<RawConfig> {
   const text = await readText(file)
-  if (RUBY.test(text) || file.endsWith('.rb')) {
+  if (RUBY.test(text) || hasExtension(file, '.rb')) {
     throw badInput(
       'RUBY_FILE',
       `${file} is Ruby, which sfn does not run.`,

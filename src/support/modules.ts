@@ -1,6 +1,5 @@
-import { mkdirSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { join, sep } from 'node:path'
+import { extname, join, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Jiti, ModuleCache } from 'jiti'
 import { isRecord } from './data.ts'
@@ -8,7 +7,7 @@ import { EXIT, messageOf, SfnError } from './errors.ts'
 import { PACKAGE_ROOT } from './files.ts'
 import { formatPlace, type Place, userFrame } from './place.ts'
 import { readText } from './text.ts'
-import { transpile } from './transpile.ts'
+import { cachingTranspiler } from './transpile-cache.ts'
 
 export const MODULE_EXTENSIONS: readonly string[] = ['.ts', '.mts', '.cts', '.js', '.mjs', '.cjs']
 
@@ -80,7 +79,7 @@ export class ModuleLoader {
       const cache = this.#imported
       return cache[file]?.loaded
         ? cache[file].exports
-        : await jiti.evalModule(source, { filename: file, async: true, cache })
+        : await jiti.evalModule(source, { filename: file, async: true, cache, ...asLowerCase(file) })
     } catch (error) {
       throw userCodeError('MODULE_FAILED', error, file)
     }
@@ -91,24 +90,20 @@ export class ModuleLoader {
     const { createJiti }: typeof import('jiti') = createRequire(import.meta.url)('jiti')
     this.#jiti ??= this.#publicApi().then((api) =>
       createJiti(import.meta.url, {
-        fsCache: this.#privateCache(),
+        fsCache: false,
         moduleCache: false,
-        transform: transpile,
+        transform: cachingTranspiler(this.#cacheDirectory),
         virtualModules: { 'sfn-ts': api },
       }),
     )
     return this.#jiti
   }
+}
 
-  // Settings can hold keys, so their compiled form stays out of the shared temporary folder.
-  #privateCache(): string | false {
-    try {
-      mkdirSync(this.#cacheDirectory, { recursive: true, mode: 0o700 })
-      return this.#cacheDirectory
-    } catch {
-      return false
-    }
-  }
+/** Neither jiti nor Node knows an extension such as `.TS`. */
+function asLowerCase(file: string): { ext?: string; forceTranspile?: boolean } {
+  const ext = extname(file).toLowerCase()
+  return ext === extname(file) ? {} : { ext, forceTranspile: true }
 }
 
 // CommonJS compiled from ESM arrives with its default export wrapped twice.

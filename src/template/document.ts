@@ -97,7 +97,26 @@ export function outputsOf(template: Template): [string, Output][] {
   return entriesOf(template.Outputs)
 }
 
-/** The names of the macros that a template runs, at its top and inside it. */
+/** The logical IDs of a template's modules. */
+export function modulesOf(template: Template): string[] {
+  return resourcesOf(template).flatMap(([id, { Type }]) => (String(Type).endsWith('::MODULE') ? [id] : []))
+}
+
+/**
+ * The module that may supply a name which the template does not declare. What the module `Store` calls `Bucket`, be it a
+ * resource, a condition or an output, is `StoreBucket` or `Store.Bucket` in the template.
+ */
+export function moduleSupplying(template: Template, name: string): string | undefined {
+  const candidates = modulesOf(template).filter((id) => name.startsWith(id) && name !== id)
+  return candidates.sort((a, b) => b.length - a.length)[0]
+}
+
+/** Whether the service may add an output to a template that does not declare the output. */
+export function mayGainOutput(template: Template, name: string): boolean {
+  return transformsOf(template).length > 0 || moduleSupplying(template, name) !== undefined
+}
+
+/** The names of the macros that a template runs, from its `Transform` section and from each `Fn::Transform`. */
 export function transformsOf(template: Template): string[] {
   const nameOf = (transform: unknown): string => String(isRecord(transform) ? transform.Name : transform)
   const transforms = listOf(template.Transform)

@@ -1,6 +1,6 @@
 import { formatPath, isRecord, own, type Path, walk } from '../support/data.ts'
 import { plural, suggesting } from '../support/names.ts'
-import { isMacroKey, outputsOf, resourcesOf, type Template, transformsOf } from './document.ts'
+import { isMacroKey, moduleSupplying, outputsOf, resourcesOf, type Template, transformsOf } from './document.ts'
 import { PSEUDO_PARAMETERS } from './functions.ts'
 import { LIMITS } from './limits.ts'
 import { type Reference, referencesIn, referencesOf } from './references.ts'
@@ -22,7 +22,7 @@ const REQUIRED_KEYS: Readonly<Record<string, string>> = { Parameters: 'Type', Re
 export function problemsIn(template: Template): Problem[] {
   const unwritable = unwritableValues(template)
   if (unwritable.length > 0) return unwritable
-  // A macro can add, remove and repair anything, so little is certain before it has run.
+  // A macro can add, remove and repair anything, so little is certain. The service reads parameters before any macro runs.
   if (transformsOf(template).length > 0) return [...shapeOf(template, 'Parameters'), ...pastLimits(template)]
   const malformed = [...unknownSections(template), ...MAP_SECTIONS.flatMap((name) => shapeOf(template, name))]
   return malformed.length > 0 ? malformed : [...pastLimits(template), ...danglingNames(template)]
@@ -94,13 +94,14 @@ function danglingNames(template: Template): Problem[] {
   const dangling = ({ via, target, attribute, path }: Reference): Problem[] => {
     const needsResource = via === 'DependsOn' || via === 'GetAtt' || attribute !== undefined
     const known = needsResource ? resources : values
-    if (known.has(target)) return []
+    if (known.has(target) || moduleSupplying(template, target)) return []
     const kind = needsResource ? 'a resource' : 'a parameter or resource'
     const sentence = `${formatPath(path)}: ${via} names "${target}", which is not ${kind} of this template.`
     return [{ path, message: suggesting(sentence, target, known) }]
   }
   const undefinedCondition = (section: string, id: string, name: unknown): Problem[] => {
     if (typeof name !== 'string' || own(template.Conditions, name) !== undefined) return []
+    if (moduleSupplying(template, name)) return []
     const sentence = `${section}.${id} has the condition "${name}", which is not defined.`
     const message = suggesting(sentence, name, Object.keys(template.Conditions ?? {}))
     return [{ path: [section, id, 'Condition'], message }]

@@ -1,5 +1,5 @@
-import { isRecord, listOf, type Path, walk } from '../support/data.ts'
-import { type Resource, resourcesOf, type Template } from './document.ts'
+import { isRecord, listOf, own, type Path, walk } from '../support/data.ts'
+import { moduleSupplying, modulesOf, type Resource, resourcesOf, type Template } from './document.ts'
 import { type Call, callOf, parseSub, splitAttribute } from './functions.ts'
 
 export interface Reference {
@@ -44,11 +44,16 @@ export function referencesOf(logicalId: string, resource: Resource): Reference[]
   return [...referencesIn(resource, at), ...explicit]
 }
 
-/** For each resource, the resources that must exist before it. */
+/** For each resource, the resources that must exist before it. A module stands for all the resources inside it. */
 export function dependenciesOf(template: Template): Map<string, string[]> {
   const resources = new Map(resourcesOf(template))
+  const hasModules = modulesOf(template).length > 0
+  const resourceBehind = ({ target }: Reference): string | undefined => {
+    if (resources.has(target)) return target
+    return hasModules && !own(template.Parameters, target) ? moduleSupplying(template, target) : undefined
+  }
   const needsOf = (id: string, resource: Resource): string[] => [
-    ...new Set(referencesOf(id, resource).flatMap(({ target }) => (resources.has(target) ? [target] : []))),
+    ...new Set(referencesOf(id, resource).flatMap((reference) => resourceBehind(reference) ?? [])),
   ]
   return new Map([...resources].map(([id, resource]) => [id, needsOf(id, resource)]))
 }

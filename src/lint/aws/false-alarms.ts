@@ -11,6 +11,7 @@ import { referencesIn } from '../../template/references.ts'
 import type { Subject } from '../checker.ts'
 import type { Diagnostic } from '../engine/protocol.ts'
 import { type Site, siteOf } from './diagnostics.ts'
+import { declareSuppliedNames } from './stand-ins.ts'
 import { evaluatorWith, rulesOut } from './values.ts'
 
 // Every correction of the engine is in this file. None drops a finding by its rule ID.
@@ -39,6 +40,7 @@ export function presented({ node, supplied }: Subject): Template {
     const macros = value['Fn::Transform']
     if (Array.isArray(macros) && macros.length > 0 && macros.every(isRecord)) value['Fn::Transform'] = macros[0]
   })
+  declareSuppliedNames(template)
   return template
 }
 

@@ -8,6 +8,7 @@ import type { Engine } from '../engine/engine.ts'
 import type { Diagnostic } from '../engine/protocol.ts'
 import { isError, siteOf } from './diagnostics.ts'
 import { type Judge, presented, withoutExcludedValues } from './false-alarms.ts'
+import { isAboutStandIn } from './stand-ins.ts'
 import { evaluatorWith, rulesOut, withValues } from './values.ts'
 
 export const AWS = 'aws'
@@ -37,10 +38,11 @@ export function awsRuleSet(engine: Engine, options: AwsOptions): Checker {
         withoutExcludedValues(template, judge),
         errorsOfValues(template, subject, judge),
       ])
-      const remarks = found.flat().map((diagnostic): Remark => {
+      const all = found.flat().map((diagnostic): Remark => {
         const { ruleId: rule, message } = diagnostic
         return { rule, severity: severityOf(diagnostic), message, path: siteOf(diagnostic, template).path }
       })
+      const remarks = all.filter(({ path }) => !isAboutStandIn(path, template, subject.node.template))
       // `sfn create` makes these checks too, so a template that passes here is not refused there.
       const refusals = remarks.some(({ severity }) => severity === 'error') ? [] : problemsIn(subject.node.template)
       return [

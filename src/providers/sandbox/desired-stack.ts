@@ -2,6 +2,7 @@ import { isRecord, own } from '../../support/data.ts'
 import {
   isSecret,
   isSsmType,
+  moduleSupplying,
   NESTED_STACK,
   outputsOf,
   parametersOf,
@@ -122,6 +123,8 @@ export class DesiredStack {
   }
 
   #holds(condition: string | undefined): boolean {
+    // The sandbox has no registry of modules, so a module's conditions hold.
+    if (condition && !own(this.template.Conditions, condition) && moduleSupplying(this.template, condition)) return true
     return condition === undefined || this.#evaluator.condition(condition) === true
   }
 
@@ -159,7 +162,8 @@ export class DesiredStack {
 
   #existing(id: string): ResourceRecord | undefined {
     if (this.resources?.has(id)) return own(this.#stack.resources, id)
-    if (!this.#isServerless || own(this.template.Resources, id)) return undefined
+    const isGenerated = this.#isServerless || moduleSupplying(this.template, id) !== undefined
+    if (!isGenerated || own(this.template.Resources, id)) return undefined
     return { type: 'AWS::Serverless::Generated', physicalId: `${this.#stack.name}-${id}`, properties: {}, needs: [] }
   }
 

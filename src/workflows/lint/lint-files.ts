@@ -10,6 +10,7 @@ import { slotsOf } from '../../parameters/slots.ts'
 import { accountFor } from '../../settings/accounts.ts'
 import { stopIfAborted, untilAborted } from '../../support/abort.ts'
 import { asSfnError, badInput, EXIT, type SfnError } from '../../support/errors.ts'
+import { hasExtension } from '../../support/extensions.ts'
 import { isDirectory, isFile } from '../../support/files.ts'
 import { MODULE_EXTENSIONS } from '../../support/modules.ts'
 import { readText } from '../../support/text.ts'
@@ -142,7 +143,7 @@ async function readTree(
     nodeFromText(await readText(file), file, basename(file, extname(file)))
   const tree =
     (await compileTree(session, { ...flags, file, defaults: true }).catch(reporting)) ??
-    (DATA_EXTENSIONS.includes(extname(file)) ? await alone().catch(() => undefined) : undefined)
+    (hasExtension(file, ...DATA_EXTENSIONS) ? await alone().catch(() => undefined) : undefined)
   return tree && runTemplateHooks(session, tree).then(() => tree, reporting)
 }
 

@@ -19,7 +19,7 @@ import { own } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
 import { didYouMean } from '../../support/names.ts'
 import { checkCreatable } from '../../template/check.ts'
-import { transformsOf } from '../../template/document.ts'
+import { mayGainOutput } from '../../template/document.ts'
 import { Outline } from '../../template/outline.ts'
 import { nodesOf, type TemplateNode } from '../../template/tree.ts'
 import type { Session } from '../session/session.ts'
@@ -174,7 +174,7 @@ function awaitedOutputs(source: Source, applied: string): AppliedOutput[] {
 function checkDeclares(source: Source, output: string): void {
   const { stackName, tree } = source
   const names = outputsOf(source, tree)
-  if (matching(output, names).length > 0 || transformsOf(tree.template).length > 0) return
+  if (matching(output, names).length > 0 || mayGainOutput(tree.template, output)) return
   if (matching(output, declaredIn(tree)).length > 0) {
     const message = `${stackName} will have no output ${output}, since its condition is false.`
     throw badInput('OUTPUT_UNKNOWN', message, 'Make the condition hold, or take the value from elsewhere.')

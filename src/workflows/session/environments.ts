@@ -6,6 +6,7 @@ import { validateEnvironment } from '../../settings/schema.ts'
 import type { EnvironmentConfig, Settings } from '../../settings/types.ts'
 import { defined, isRecord, own } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
+import { extensionGlob } from '../../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader } from '../../support/modules.ts'
 import { didYouMean, loosen, suggesting } from '../../support/names.ts'
 import { readData } from './read-data.ts'
@@ -16,7 +17,7 @@ const EXTENSIONS: readonly string[] = [...MODULE_EXTENSIONS, '.json', '.yaml', '
 function filesOf({ directory }: Settings): string[] {
   const cwd = join(directory, FOLDER)
   const ignore = ['*.{d,test,spec}.*', '{package,tsconfig}.json']
-  return globSync(`*{${EXTENSIONS.join(',')}}`, { cwd, ignore, absolute: true }).sort()
+  return globSync(`*${extensionGlob(EXTENSIONS)}`, { cwd, ignore, absolute: true }).sort()
 }
 
 const nameOf = (file: string): string => basename(file, extname(file))

@@ -1,5 +1,5 @@
-import { extname } from 'node:path'
 import type { Path } from '../../support/data.ts'
+import { hasExtension } from '../../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader } from '../../support/modules.ts'
 import { formatPlace } from '../../support/place.ts'
 import { decodeText, readText } from '../../support/text.ts'
@@ -11,7 +11,7 @@ export async function readData(
   file: string,
   content?: Uint8Array,
 ): Promise<{ value: unknown; where(path: Path): string }> {
-  if (!content && MODULE_EXTENSIONS.includes(extname(file))) {
+  if (!content && hasExtension(file, ...MODULE_EXTENSIONS)) {
     return { value: await modules.defaultExport(file), where: () => file }
   }
   const { value, locate } = parseSettings(content ? decodeText(content, file) : await readText(file), file)
