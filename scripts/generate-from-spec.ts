@@ -41,10 +41,14 @@ export async function generateFromSpec(): Promise<void> {
 
 function factsOf(resource: Resource, reviewed: ReadonlyMap<string, boolean>): ResourceFacts {
   const { cloudFormationType: type, primaryIdentifier, attributes, properties, isStateful } = resource
+  const { cfnRefIdentifier, arnTemplate } = resource
   const causing = (answer: string): string[] =>
     Object.keys(properties).filter((name) => properties[name]?.causesReplacement === answer)
   return {
     ...(primaryIdentifier?.length === 1 ? { identifier: primaryIdentifier[0] } : {}),
+    ...(cfnRefIdentifier?.length === 1 ? { refIdentifier: cfnRefIdentifier[0] } : {}),
+    ...(arnTemplate ? { arnFormat: arnTemplate } : {}),
+    ...(Object.keys(properties).length > 0 ? { properties: Object.keys(properties) } : {}),
     attributes: Object.keys(attributes),
     listAttributes: Object.keys(attributes).filter((name) => attributes[name]?.type.type === 'array'),
     replacedBy: REPLACED_BY[type] ?? causing('yes'),

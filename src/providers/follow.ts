@@ -72,7 +72,9 @@ export async function follow(
 function isEndOf(operation: Operation, event: StackEvent): boolean {
   // An event need not have a status at all.
   const isSettled = event.status !== '' && !isInProgress(event.status)
-  return event.stackId === operation.stackId && isAboutTheStack(event) && isSettled
+  // A stack that fails early validation reports CREATE_FAILED, and then still rolls back.
+  const awaitsRollback = operation.rollsBack && /^(?:CREATE|UPDATE)_FAILED$/.test(event.status)
+  return event.stackId === operation.stackId && isAboutTheStack(event) && isSettled && !awaitsRollback
 }
 
 /** Passes the events from the operation's start to its end, whoever else acts before or after. */

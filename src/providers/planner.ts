@@ -1,5 +1,6 @@
 import type { ResourceChange } from '../changes/change.ts'
 import type { Operation, StackRequest } from './provider.ts'
+import type { CapabilityDemand } from './stack.ts'
 
 export interface PlanSummary {
   readonly id: string
@@ -22,7 +23,7 @@ export interface PlannedChange extends Omit<ResourceChange, 'losesData'> {
   readonly hasOwnPlan?: boolean
 }
 
-export interface Plan extends PlanSummary {
+export interface Plan extends PlanSummary, CapabilityDemand {
   readonly changes: readonly PlannedChange[]
   /** A `NoEcho` value reads `****`. */
   readonly parameters: Readonly<Record<string, string>>

@@ -1,6 +1,6 @@
 import type { Capability } from '../template/capabilities.ts'
 import type { Abilities } from './abilities.ts'
-import type { StackEvent, StackReader } from './stack.ts'
+import type { RollbackTriggers, StackEvent, StackReader } from './stack.ts'
 
 /** For a provider that takes nested templates in the request, `files` holds them by the names that their parents use. */
 export type TemplateLocation =
@@ -21,7 +21,18 @@ export interface StackRequest {
   readonly onFailure: 'rollback' | 'delete' | 'nothing'
   readonly timeoutMinutes: number | undefined
   readonly serviceRole: string | undefined
+  /** Applies only to a new stack. `Provider.setTerminationProtection` changes an existing stack. */
   readonly terminationProtection: boolean | undefined
+  /** Replaces the stack's triggers, so an empty list of alarms removes them. `undefined` keeps them. */
+  readonly rollbackTriggers?: RollbackTriggers | undefined
+}
+
+export type ParameterValues = Pick<StackRequest, 'parameters' | 'keptParameters'>
+
+export interface StoredTemplate {
+  readonly body: string
+  /** The template's URL in the form that a `StackRequest` takes, which may differ from the URL that was asked for. */
+  readonly url: string
 }
 
 /** A request that the service accepted, with the IDs that separate its events from the stack's earlier events. */
@@ -31,6 +42,8 @@ export interface Operation {
   readonly operationId?: string | undefined
   /** The newest event from before the request. */
   readonly lastEventId?: string | undefined
+  /** Whether the service undoes a failed create or update, so that the stack's `CREATE_FAILED` event is not the end. */
+  readonly rollsBack?: boolean | undefined
 }
 
 export interface UploadTarget {
@@ -42,6 +55,8 @@ export interface UploadTarget {
 export type Inventory = ReadonlyMap<string, Readonly<Record<string, string | undefined>>>
 
 export interface Provider extends StackReader, Abilities {
+  /** Whether an update fails when it has to replace a resource while rollback is off. */
+  readonly replacementNeedsRollback?: boolean
   /** Yields a stack's events, newest first. Pages are fetched only as they are read. */
   events(stackId: string): AsyncIterable<StackEvent>
   create(request: StackRequest): Promise<Operation>
@@ -51,6 +66,10 @@ export interface Provider extends StackReader, Abilities {
   validate(template: TemplateLocation): Promise<void>
   /** Stores a template where the service can read it, and returns its URL. */
   upload?(body: string, target: UploadTarget): Promise<string>
+  /** Reads a template from the provider's storage. AWS takes an S3 URL, in `s3://` or `https://` form. */
+  download?(url: string): Promise<StoredTemplate>
+  /** Turns termination protection on or off for a root stack. An update leaves the protection as it is. */
+  setTerminationProtection?(stackId: string, isOn: boolean): Promise<void>
   /** Lists the account's resources of a parameter type, for `Fn::ValueOf` and `Fn::RefAll` in a template's `Rules`. */
   inventory?(parameterType: string): Promise<Inventory>
 }

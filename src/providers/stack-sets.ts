@@ -1,4 +1,4 @@
-import type { StackRequest } from './provider.ts'
+import type { ParameterValues, StackRequest } from './provider.ts'
 
 /** A stack set's permission model: self-managed with the user's roles, or service-managed by the organisation. */
 export interface Permissions {
@@ -35,7 +35,11 @@ export interface Targets {
   readonly isOrganizational: boolean
   readonly ids: readonly string[]
   readonly regions: readonly string[]
+  /** Narrows organisational units to these of their accounts. */
+  readonly accounts?: readonly string[] | undefined
 }
+
+export type InstanceAddress = Pick<StackInstance, 'account' | 'region'>
 
 /** A number of accounts, or a percentage of them. */
 export interface Share {
@@ -67,7 +71,20 @@ export interface StackSets {
   create(request: StackSetRequest): Promise<void>
   /** Updates the stack set and all its instances. */
   update(request: StackSetRequest, rollout: Rollout): Promise<string>
-  addInstances(name: string, targets: Targets, rollout: Rollout): Promise<string>
+  /** The new instances take `overrides` in place of the stack set's values for those parameters. */
+  addInstances(
+    name: string,
+    targets: Targets,
+    rollout: Rollout,
+    overrides?: Readonly<Record<string, string>>,
+  ): Promise<string>
+  /** The parameters that one instance overrides. A `NoEcho` value reads `****`. */
+  overrides?(name: string, instance: InstanceAddress): Promise<Record<string, string>>
+  /**
+   * Replaces the overrides of existing instances, and updates their stacks. A parameter that `overrides` does not list
+   * returns to the stack set's value. A new parameter can be overridden only after `update` has added it.
+   */
+  setOverrides?(name: string, targets: Targets, rollout: Rollout, overrides: ParameterValues): Promise<string>
   removeInstances(name: string, targets: Targets, rollout: Rollout, retainStacks: boolean): Promise<string>
   progress(name: string, operationId: string): Promise<RolloutProgress>
   /** Only a set with no instances can be deleted. */

@@ -1,3 +1,20 @@
+import type { Capability } from '../template/capabilities.ts'
+
+/** CloudWatch alarms that roll a create or update back when they fire. */
+export interface RollbackTriggers {
+  readonly alarms: readonly { readonly arn: string; readonly isComposite?: boolean | undefined }[]
+  /** How long the service goes on watching the alarms after the last resource is deployed. The default is 0. */
+  readonly monitoringMinutes?: number | undefined
+}
+
+export interface CapabilityDemand {
+  /**
+   * The capabilities whose absence caused a failure. The service can demand a capability after it has accepted
+   * the request, once it has run a transform or read a nested template.
+   */
+  readonly requiredCapabilities?: readonly Capability[]
+}
+
 export interface StackSummary {
   readonly name: string
   readonly id: string
@@ -24,6 +41,8 @@ export interface Stack extends StackSummary {
   readonly terminationProtection: boolean
   readonly notificationTopics?: readonly string[] | undefined
   readonly serviceRole?: string | undefined
+  /** Absent when the stack has no alarms and no monitoring time. */
+  readonly rollbackTriggers?: RollbackTriggers | undefined
 }
 
 export interface StackResource {
@@ -46,7 +65,7 @@ export interface StackTree extends Stack {
   readonly nested: readonly StackTree[]
 }
 
-export interface StackEvent extends Omit<StackResource, 'statusReason'> {
+export interface StackEvent extends Omit<StackResource, 'statusReason'>, CapabilityDemand {
   readonly id: string
   readonly stackId: string
   readonly time: Date

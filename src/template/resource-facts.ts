@@ -3,8 +3,14 @@ import { own } from '../support/data.ts'
 
 /** What the service specification says of a resource type. */
 export interface ResourceFacts {
-  /** The property or attribute that `Ref` returns, where a single one does. */
+  /** The property or attribute that identifies a resource, where a single one does. */
   readonly identifier?: string
+  /** The property or attribute that `Ref` returns, where that is not `identifier`. */
+  readonly refIdentifier?: string
+  /** As in `arn:${Partition}:sns:${Region}:${Account}:${TopicName}`. */
+  readonly arnFormat?: string
+  /** The names of the top-level properties, for a type that has any. */
+  readonly properties?: readonly string[]
   readonly attributes: readonly string[]
   readonly listAttributes: readonly string[]
   /** Properties that cannot change in place, and those where it depends on the change. */

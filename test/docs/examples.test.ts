@@ -9,7 +9,7 @@ import { argumentsOf, type Block, type Command, commandsIn, isShell, PAGES } fro
 import { SCENES, type Scene } from './scenes.ts'
 
 /** On a terminal these ask, and the reader says yes. */
-const ASKS = /^sfn (?:update|destroy|plan|recover|deploy) (?!.*--yes)/
+const ASKS = /^sfn (?:update|(?:stack-set )?destroy|plan|recover|deploy) (?!.*--yes)/
 const SCRIPTS = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).scripts
 const QUESTION = /^\? (.+) \(y\/N\)$/
 

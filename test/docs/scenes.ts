@@ -256,7 +256,7 @@ export const SCENES: Record<string, Scene> = {
     },
   },
   'docs/sandbox.md': { start: steps('init') },
-  'docs/stack-sets.md': { notRun: { 'sfn stack-set': 'The sandbox has none: see test/services/project.test.ts.' } },
+  'docs/stack-sets.md': { files: { 'templates/audit.json': templateWith() } },
   'docs/stacks.md': {
     files: { 'app.yaml': app, ...shop('orders') },
     before: {

@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { HANG_UP, refusal } from '../support/aws-server.ts'
-import { Project } from '../support/project.ts'
-import { echoing, templateWith, topic } from '../support/templates.ts'
+import { echoing, topic } from '../support/templates.ts'
 import { onTheWire } from '../support/wire.ts'
 import { hooksIn, SPY } from './support.ts'
 
@@ -262,13 +261,6 @@ describe('stack-set deploy', () => {
     const { code, stderr } = await run(`${DEPLOY} ${flags}`)
     expect(stderr).toContain(expected)
     expect([code, writes()]).toEqual([2, []])
-  })
-
-  it('says that the sandbox does not model it', async () => {
-    const { stderr } = await new Project({ 'audit.json': templateWith() }).run(
-      `${DEPLOY} --accounts ${A} --regions us-east-1`,
-    )
-    expect(stderr).toMatch(/sandbox does not model.*DescribeStackSet/i)
   })
 })
 

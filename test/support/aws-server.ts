@@ -102,7 +102,10 @@ export class AwsServer {
   }
 
   async #answer(call: Call) {
-    const usual = () => this.#sandbox.answer(call)
+    const usual = async () => {
+      const output: Data = await this.#sandbox.answer({ ...call, input: typed(call.input) })
+      return output.Body ? { ...output, Body: await text(output.Body) } : output
+    }
     const entry = this.#handlers.find(({ action, times }) => action === call.action && times > 0)
     if (!entry) return usual()
     entry.times--
@@ -124,6 +127,15 @@ function callIn({ headers, method = '', url = '' }: IncomingMessage, body: strin
 
 const BOOLEAN = /^(?:Use|Disable|Enable|Include|Retain(?=Except)|Import(?=Existing))/
 const LIST = /^(?:Parameters|Capabilities|Tags|NotificationARNs|StackStatusFilter|ResourcesToSkip|RetainResources)$/
+
+/** The sandbox takes numbers, booleans and lists as the SDK's types give them, while the query protocol has only text. */
+function typed(input: Data): Data {
+  return JSON.parse(JSON.stringify(input), (name, value) => {
+    if (/^(?:Enabled|RetainStacks\w*)$/.test(name)) return value === 'true'
+    if (/^(?:ParameterOverrides|RollbackTriggers)$/.test(name) && value === '') return []
+    return /(?:Count|Percentage|InMinutes)$/.test(name) ? Number(value) : value
+  })
+}
 
 /** `Tags.member.1.Key=a` becomes `{ Tags: [{ Key: 'a' }] }`. */
 function fromQuery(body: string) {

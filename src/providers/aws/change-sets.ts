@@ -5,23 +5,22 @@ import {
   DeleteChangeSetCommand,
   DescribeChangeSetCommand,
   type DescribeChangeSetOutput,
-  DescribeEventsCommand,
   ExecuteChangeSetCommand,
   GetTemplateCommand,
   ListChangeSetsCommand,
   type ResourceChange,
-  UpdateTerminationProtectionCommand,
 } from '@aws-sdk/client-cloudformation'
 import pLimit from 'p-limit'
-import { hasCode, messageOf } from '../../support/errors.ts'
+import { messageOf } from '../../support/errors.ts'
 import type { ApplyOptions, Plan, PlannedChange, Planner, PlanRequest, PlanStore, PlanSummary } from '../planner.ts'
 import { pollUntil } from '../poll.ts'
 import type { Operation } from '../provider.ts'
 import { describedAs, toPlannedChange, toPlanSummary } from './change-set-shapes.ts'
 import type { Connection } from './connection.ts'
+import { changeSetValidationErrors, unlessRefused } from './early-validation.ts'
 import { isNothingToUpdate, sdkError } from './errors.ts'
-import { nameIn, newToken, startOperation } from './operations.ts'
-import { stackInput } from './shapes.ts'
+import { nameIn, newToken, setTerminationProtection, startOperation } from './operations.ts'
+import { capabilityDemand, stackInput, toParameters } from './shapes.ts'
 
 const CONCURRENT_READS = 4
 
@@ -65,12 +64,14 @@ export class ChangeSets implements Planner, PlanStore {
   async read(id: string): Promise<Plan> {
     const changeSet = await this.#waitUntilCreated(id)
     const summary = toPlanSummary(changeSet)
-    const { Parameters = [], Tags, OnStackFailure } = changeSet
+    const { Parameters, Tags, OnStackFailure } = changeSet
+    const reason = summary.status === 'failed' ? await this.#failureReason(changeSet) : summary.reason
     return {
       ...summary,
-      reason: summary.status === 'failed' ? await this.#whyFailed(changeSet) : summary.reason,
+      reason,
+      ...capabilityDemand(reason),
       changes: summary.status === 'ready' ? await this.#changesOf(changeSet, []) : [],
-      parameters: Object.fromEntries(Parameters.map((item) => [item.ParameterKey, item.ParameterValue ?? ''])),
+      parameters: toParameters(Parameters),
       tags: Tags?.length ? Object.fromEntries(Tags.map(({ Key, Value }) => [Key, Value ?? ''])) : undefined,
       hasFailureRule: OnStackFailure !== undefined,
     }
@@ -90,16 +91,13 @@ export class ChangeSets implements Planner, PlanStore {
   async apply(plan: Plan, { onFailure, terminationProtection }: ApplyOptions): Promise<Operation> {
     const StackName = plan.stackId
     // A change set has no field for termination protection, so it is set on the stack before execution.
-    if (terminationProtection) {
-      await this.#connection.write(`protect ${nameIn(StackName)}`, () =>
-        this.#client.send(new UpdateTerminationProtectionCommand({ StackName, EnableTerminationProtection: true })),
-      )
-    }
+    if (terminationProtection) await setTerminationProtection(this.#connection, StackName, true)
     // The API reference says that `DisableRollback` defaults to true, so sfn sends false explicitly.
     const DisableRollback = plan.hasFailureRule ? undefined : onFailure === 'nothing'
-    return startOperation(this.#connection, 'apply the plan for', StackName, (ClientRequestToken) =>
+    const operation = await startOperation(this.#connection, 'apply the plan for', StackName, (ClientRequestToken) =>
       this.#client.send(new ExecuteChangeSetCommand({ ChangeSetName: plan.id, DisableRollback, ClientRequestToken })),
     )
+    return { ...operation, rollsBack: onFailure !== 'nothing' }
   }
 
   async discard(ChangeSetName: string): Promise<void> {
@@ -153,35 +151,17 @@ export class ChangeSets implements Planner, PlanStore {
     return (await Promise.all(changes.map(withNested))).flat()
   }
 
-  /** The status says only that validation, or a nested change set, failed. */
-  async #whyFailed({ ChangeSetId: ChangeSetName, StatusReason = '' }: DescribeChangeSetOutput): Promise<string> {
-    const reasons = [StatusReason]
-    const nested = /arn:[\w-]+:cloudformation:[\w:-]+:changeSet\/[\w/-]+/.exec(StatusReason)?.[0]
-    const readDetails = async (): Promise<void> => {
-      if (nested && nested !== ChangeSetName) reasons.push(await this.#whyFailed(await this.#describe(nested)))
-      if (nested || !/validation/i.test(StatusReason)) return
-      const pages = this.#connection.pages('read why the plan failed', (NextToken) =>
-        this.#client.send(new DescribeEventsCommand({ ChangeSetName, Filters: { FailedEvents: true }, NextToken })),
-      )
-      for await (const { OperationEvents = [] } of pages) {
-        for (const { LogicalResourceId, ValidationPath, ValidationStatusReason: reason } of OperationEvents) {
-          if (reason) reasons.push(`  - ${ValidationPath ?? LogicalResourceId ?? 'The template'}: ${reason}`)
-        }
-      }
+  /** A change set's own reason says only that validation, or a nested change set, failed. This adds the details. */
+  async #failureReason({ ChangeSetId = '', StatusReason = '' }: DescribeChangeSetOutput): Promise<string> {
+    const nestedId = /arn:[\w-]+:cloudformation:[\w:-]+:changeSet\/[\w/-]+/.exec(StatusReason)?.[0]
+    const readDetails = async (): Promise<string[]> => {
+      if (nestedId) return nestedId === ChangeSetId ? [] : [await this.#failureReason(await this.#describe(nestedId))]
+      return /validation/i.test(StatusReason) ? changeSetValidationErrors(this.#connection, ChangeSetId) : []
     }
-    await readDetails().catch(unlessRefused(undefined))
-    return [...new Set(reasons)].join('\n')
+    return [...new Set([StatusReason, ...(await readDetails().catch(unlessRefused([])))])].join('\n')
   }
 }
 
 function resourceChangesOf({ Changes = [] }: DescribeChangeSetOutput): ResourceChange[] {
   return Changes.flatMap((change) => change.ResourceChange ?? [])
-}
-
-/** For a call that only adds detail, and that a region or a role may not have. */
-function unlessRefused<T>(fallback: T): (error: unknown) => T {
-  return (error: unknown): T => {
-    if (hasCode(error, 'SERVICE_REFUSED') || hasCode(error, 'ACCESS_DENIED')) return fallback
-    throw error
-  }
 }

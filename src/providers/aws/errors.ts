@@ -1,4 +1,5 @@
 import { badInput, EXIT, messageOf, SfnError } from '../../support/errors.ts'
+import { capabilityDemand } from './shapes.ts'
 
 interface SdkError extends Error {
   readonly code?: string
@@ -86,7 +87,10 @@ export function explain(thrown: unknown, doing: string, profile?: string): SfnEr
     return refusal('THROTTLED', 'the account is still being throttled after several tries.', 'Try again shortly.')
   }
   if (/AccessDenied|Unauthorized/.test(name)) return refusal('ACCESS_DENIED', message)
-  if (name === 'InsufficientCapabilitiesException') return refusal('CAPABILITIES_REQUIRED', message)
+  if (name === 'InsufficientCapabilitiesException') {
+    const details = { ...capabilityDemand(message) }
+    return new SfnError('CAPABILITIES_REQUIRED', `Cannot ${doing}: ${message}`, { details, cause: error })
+  }
   if (name === 'NoSuchBucket') {
     return refusal(
       'NO_BUCKET',

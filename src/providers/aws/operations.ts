@@ -1,5 +1,9 @@
 import { randomUUID } from 'node:crypto'
-import { DescribeStackEventsCommand, type DescribeStackEventsOutput } from '@aws-sdk/client-cloudformation'
+import {
+  DescribeStackEventsCommand,
+  type DescribeStackEventsOutput,
+  UpdateTerminationProtectionCommand,
+} from '@aws-sdk/client-cloudformation'
 import type { Operation } from '../provider.ts'
 import type { StackEvent } from '../stack.ts'
 import type { Connection } from './connection.ts'
@@ -30,6 +34,17 @@ export async function* eventsOf(connection: Connection, StackName: string): Asyn
       }),
   )
   for await (const page of pages) yield* (page.StackEvents ?? []).map(toEvent)
+}
+
+export async function setTerminationProtection(
+  connection: Connection,
+  StackName: string,
+  isOn: boolean,
+): Promise<void> {
+  const command = new UpdateTerminationProtectionCommand({ StackName, EnableTerminationProtection: isOn })
+  await connection.write(`${isOn ? 'protect' : 'unprotect'} ${nameIn(StackName)}`, () =>
+    connection.cloudFormation.send(command),
+  )
 }
 
 /** Sends a changing request with a new request token, which makes retries safe. `verb` completes "Cannot … the stack". */

@@ -12,18 +12,27 @@ import {
 import type { Account } from '../../settings/types.ts'
 import type { DriftDetector, Inspector, Recovery } from '../abilities.ts'
 import type { Planner, PlanStore } from '../planner.ts'
-import type { Inventory, Operation, Provider, StackRequest, TemplateLocation, UploadTarget } from '../provider.ts'
+import type {
+  Inventory,
+  Operation,
+  Provider,
+  StackRequest,
+  StoredTemplate,
+  TemplateLocation,
+  UploadTarget,
+} from '../provider.ts'
 import type { Stack, StackEvent, StackResource, StackSummary } from '../stack.ts'
 import { DELETED, STACK_STATUSES } from '../status.ts'
 import { ChangeSets } from './change-sets.ts'
 import type { AwsClients } from './clients.ts'
 import { Connection } from './connection.ts'
 import { awsDriftDetector } from './drift.ts'
+import { ValidationDetails } from './early-validation.ts'
 import { isMissingStack, isNothingToUpdate, sdkError } from './errors.ts'
-import { eventsOf, nameIn, startOperation } from './operations.ts'
+import { eventsOf, nameIn, setTerminationProtection, startOperation } from './operations.ts'
 import { awsRecovery } from './recovery.ts'
 import { failureInput, stackInput, templateInput, toResource, toStack, toSummary } from './shapes.ts'
-import type { Uploader } from './uploader.ts'
+import type { TemplateStore } from './template-store.ts'
 
 const LIVE_STATUSES: readonly string[] = STACK_STATUSES.filter((status) => status !== DELETED)
 
@@ -32,6 +41,7 @@ export function openAws(clients: AwsClients, account: Account, signal: AbortSign
 }
 
 class AwsProvider implements Provider {
+  readonly replacementNeedsRollback = true
   readonly planner: Planner
   readonly planStore: PlanStore
   readonly driftDetector: DriftDetector
@@ -40,11 +50,13 @@ class AwsProvider implements Provider {
   readonly stackSets: NonNullable<Provider['stackSets']>
   readonly #connection: Connection
   readonly #client: Connection['cloudFormation']
-  #uploader: Promise<Uploader> | undefined
+  readonly #validationDetails: ValidationDetails
+  #templateStore: Promise<TemplateStore> | undefined
 
   constructor(connection: Connection) {
     this.#connection = connection
     this.#client = connection.cloudFormation
+    this.#validationDetails = new ValidationDetails(connection)
     const changeSets = new ChangeSets(connection)
     this.planner = changeSets
     this.planStore = changeSets
@@ -101,28 +113,30 @@ class AwsProvider implements Provider {
     return TemplateBody
   }
 
-  events(stackId: string): AsyncIterable<StackEvent> {
-    return eventsOf(this.#connection, stackId)
+  async *events(stackId: string): AsyncIterable<StackEvent> {
+    for await (const event of eventsOf(this.#connection, stackId)) yield this.#validationDetails.addTo(event)
   }
 
-  create(request: StackRequest): Promise<Operation> {
+  async create(request: StackRequest): Promise<Operation> {
     const input = {
       ...stackInput(request),
       ...failureInput(request),
       TimeoutInMinutes: request.timeoutMinutes,
       EnableTerminationProtection: request.terminationProtection,
     }
-    return startOperation(this.#connection, 'create', request.stack, (ClientRequestToken) =>
+    const operation = await startOperation(this.#connection, 'create', request.stack, (ClientRequestToken) =>
       this.#client.send(new CreateStackCommand({ ...input, ClientRequestToken })),
     )
+    return { ...operation, rollsBack: request.onFailure !== 'nothing' }
   }
 
   async update(request: StackRequest): Promise<Operation | undefined> {
     const input = { ...stackInput(request), DisableRollback: request.onFailure === 'nothing' || undefined }
     try {
-      return await startOperation(this.#connection, 'update', request.stack, (ClientRequestToken) =>
+      const operation = await startOperation(this.#connection, 'update', request.stack, (ClientRequestToken) =>
         this.#client.send(new UpdateStackCommand({ ...input, ClientRequestToken })),
       )
+      return { ...operation, rollsBack: !input.DisableRollback }
     } catch (error) {
       if (isNothingToUpdate(sdkError(error).message)) return undefined
       throw error
@@ -135,6 +149,10 @@ class AwsProvider implements Provider {
     )
   }
 
+  setTerminationProtection(stackId: string, isOn: boolean): Promise<void> {
+    return setTerminationProtection(this.#connection, stackId, isOn)
+  }
+
   async validate(template: TemplateLocation): Promise<void> {
     await this.#connection.read('accept the template', () =>
       this.#client.send(new ValidateTemplateCommand(templateInput(template))),
@@ -142,12 +160,22 @@ class AwsProvider implements Provider {
   }
 
   async upload(body: string, target: UploadTarget): Promise<string> {
-    this.#uploader ??= import('./uploader.ts').then(({ Uploader }) => new Uploader(this.#connection))
-    return (await this.#uploader).upload(body, target)
+    return (await this.#openTemplateStore()).upload(body, target)
+  }
+
+  async download(url: string): Promise<StoredTemplate> {
+    return (await this.#openTemplateStore()).download(url)
   }
 
   async inventory(parameterType: string): Promise<Inventory> {
     const { readInventory } = await import('./inventory.ts')
     return readInventory(this.#connection, parameterType)
+  }
+
+  #openTemplateStore(): Promise<TemplateStore> {
+    this.#templateStore ??= import('./template-store.ts').then(
+      ({ TemplateStore }) => new TemplateStore(this.#connection),
+    )
+    return this.#templateStore
   }
 }

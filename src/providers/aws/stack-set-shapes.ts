@@ -1,15 +1,15 @@
 import type * as Sdk from '@aws-sdk/client-cloudformation'
 import type { Rollout, StackInstance, StackSet, StackSetRequest, Targets } from '../stack-sets.ts'
-import { templateInput } from './shapes.ts'
+import { parametersInput, templateInput, toParameters } from './shapes.ts'
 
 export function toStackSet(set: Sdk.StackSet): StackSet {
-  const { Parameters = [], Tags = [] } = set
+  const { Parameters, Tags = [] } = set
   const { Enabled: autoDeploy, ...autoDeployRules } = set.AutoDeployment ?? {}
   return {
     name: set.StackSetName ?? '',
     id: set.StackSetId ?? '',
     templateBody: set.TemplateBody ?? '',
-    parameters: Object.fromEntries(Parameters.map((item) => [item.ParameterKey, item.ParameterValue ?? ''])),
+    parameters: toParameters(Parameters),
     tags: Object.fromEntries(Tags.map((item) => [item.Key, item.Value ?? ''])),
     capabilities: set.Capabilities ?? [],
     isOrganizational: set.PermissionModel === 'SERVICE_MANAGED',
@@ -33,16 +33,13 @@ export function toInstance(summary: Sdk.StackInstanceSummary | Sdk.StackSetOpera
 
 /** The fields that `CreateStackSet` and `UpdateStackSet` share. */
 export function stackSetInput(request: StackSetRequest): Omit<Sdk.UpdateStackSetInput, 'StackSetName'> {
-  const { template, parameters, keptParameters, tags, isOrganizational, autoDeploy: Enabled } = request
+  const { template, tags, isOrganizational, autoDeploy: Enabled } = request
   const AutoDeployment = Enabled
     ? { Enabled, RetainStacksOnAccountRemoval: false, ...request.autoDeployRules }
     : { Enabled }
   return {
     ...(template ? templateInput(template) : { UsePreviousTemplate: true }),
-    Parameters: [
-      ...Object.entries(parameters).map(([ParameterKey, ParameterValue]) => ({ ParameterKey, ParameterValue })),
-      ...keptParameters.map((ParameterKey) => ({ ParameterKey, UsePreviousValue: true })),
-    ],
+    Parameters: parametersInput(request),
     Capabilities: [...request.capabilities],
     Tags: tags && Object.entries(tags).map(([Key, Value]) => ({ Key, Value })),
     PermissionModel: isOrganizational ? 'SERVICE_MANAGED' : 'SELF_MANAGED',
@@ -54,10 +51,13 @@ export function stackSetInput(request: StackSetRequest): Omit<Sdk.UpdateStackSet
 
 type InstancesInput = Omit<Sdk.CreateStackInstancesInput, 'StackSetName'>
 
-export function targetsInput({ isOrganizational, ids, regions }: Targets, rollout: Rollout): InstancesInput {
+export function targetsInput({ isOrganizational, ids, regions, accounts }: Targets, rollout: Rollout): InstancesInput {
+  const filter = accounts && { Accounts: [...accounts], AccountFilterType: 'INTERSECTION' as const }
   const regionOrder = rollout.regionOrder.filter((region) => regions.includes(region))
   return {
-    ...(isOrganizational ? { DeploymentTargets: { OrganizationalUnitIds: [...ids] } } : { Accounts: [...ids] }),
+    ...(isOrganizational
+      ? { DeploymentTargets: { OrganizationalUnitIds: [...ids], ...filter } }
+      : { Accounts: [...ids] }),
     Regions: [...regions],
     ...preferencesInput({ ...rollout, regionOrder }),
   }

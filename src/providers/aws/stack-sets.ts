@@ -4,16 +4,20 @@ import {
   CreateStackSetCommand,
   DeleteStackInstancesCommand,
   DeleteStackSetCommand,
+  DescribeStackInstanceCommand,
   DescribeStackSetCommand,
   DescribeStackSetOperationCommand,
   ListStackInstancesCommand,
   ListStackSetOperationResultsCommand,
+  UpdateStackInstancesCommand,
   UpdateStackSetCommand,
 } from '@aws-sdk/client-cloudformation'
+import type { ParameterValues } from '../provider.ts'
 import type * as Model from '../stack-sets.ts'
 import type { Connection } from './connection.ts'
 import { sdkError } from './errors.ts'
 import { newToken } from './operations.ts'
+import { parametersInput, toParameters } from './shapes.ts'
 import { preferencesInput, stackSetInput, targetsInput, toInstance, toStackSet } from './stack-set-shapes.ts'
 
 const RUNNING: readonly string[] = ['QUEUED', 'RUNNING', 'STOPPING']
@@ -64,10 +68,42 @@ export class AwsStackSets implements Model.StackSets {
     )
   }
 
-  addInstances(name: string, targets: Model.Targets, rollout: Model.Rollout): Promise<string> {
-    const input = { ...this.#about(name), ...targetsInput(targets, rollout) }
+  addInstances(
+    name: string,
+    targets: Model.Targets,
+    rollout: Model.Rollout,
+    overrides: Readonly<Record<string, string>> = {},
+  ): Promise<string> {
+    const listed = parametersInput({ parameters: overrides, keptParameters: [] })
+    const ParameterOverrides = listed.length > 0 ? listed : undefined
+    const input = { ...this.#about(name), ...targetsInput(targets, rollout), ParameterOverrides }
     return this.#start(`add instances to ${name}`, (OperationId) =>
       this.#client.send(new CreateStackInstancesCommand({ ...input, OperationId })),
+    )
+  }
+
+  async overrides(name: string, { account, region }: Model.InstanceAddress): Promise<Record<string, string>> {
+    const input = { ...this.#about(name), StackInstanceAccount: account, StackInstanceRegion: region }
+    const { StackInstance } = await this.#connection.read(
+      `describe the instance of ${name} in ${account} ${region}`,
+      () => this.#client.send(new DescribeStackInstanceCommand(input)),
+    )
+    return toParameters(StackInstance?.ParameterOverrides)
+  }
+
+  setOverrides(
+    name: string,
+    targets: Model.Targets,
+    rollout: Model.Rollout,
+    overrides: ParameterValues,
+  ): Promise<string> {
+    const input = {
+      ...this.#about(name),
+      ...targetsInput(targets, rollout),
+      ParameterOverrides: parametersInput(overrides),
+    }
+    return this.#start(`override parameters of ${name}`, (OperationId) =>
+      this.#client.send(new UpdateStackInstancesCommand({ ...input, OperationId })),
     )
   }
 

@@ -1,7 +1,5 @@
 import type * as Sdk from '@aws-sdk/client-cloudformation'
-import { own } from '../../support/data.ts'
 import { messageOf, SfnError } from '../../support/errors.ts'
-import { isSecret, MASK } from '../../template/document.ts'
 import { STACK_NAME } from '../../template/limits.ts'
 import { UNDER_REVIEW } from '../status.ts'
 import { type CallContext, page, requireStack } from './context.ts'
@@ -9,11 +7,11 @@ import { newStack } from './deployment.ts'
 import { DesiredStack } from './desired-stack.ts'
 import { invalid, ServiceError } from './errors.ts'
 import { newChangeSetId } from './identities.ts'
+import { maskedParameters } from './parameters.ts'
 import { Preview } from './preview.ts'
 import { checkTypesKept, checkUpdatable, create, needsUpdate, requestIn, update } from './stack-writes.ts'
 import { type ChangeSetRecord, findStack, type StackRecord, statusAt } from './state.ts'
 import { Timeline } from './timeline.ts'
-import { parseAndValidate } from './validation.ts'
 
 const NO_CHANGES =
   "The submitted information didn't contain changes. Submit different information to create a change set."
@@ -36,7 +34,7 @@ function stackUnderReview(context: CallContext, input: Sdk.CreateChangeSetInput)
   const existing = findStack(context.state, StackName, context.now)
   if (existing && statusAt(existing) === UNDER_REVIEW) return existing
   if (existing) throw invalid(`Stack [${StackName}] already exists and cannot be created again with the changeSet.`)
-  const { stack } = newStack(context, StackName, requestIn(context, input))
+  const { stack } = newStack(context, StackName, requestIn(context, input), 'change set')
   stack.revision = { ...stack.revision, body: '', parameters: {}, tags: {} }
   context.state.stacks.push(stack)
   new Timeline(context, undefined).stackEvent(stack, UNDER_REVIEW, 'User Initiated')
@@ -53,18 +51,19 @@ export function CreateChangeSet(context: CallContext, input: Sdk.CreateChangeSet
     throw new ServiceError('AlreadyExistsException', `ChangeSet ${name} already exists`)
   }
   const request = requestIn(context, input, isNew ? undefined : stack.revision)
-  const desired = new DesiredStack(context, stack, request)
+  const desired = new DesiredStack(context, stack, request, 'change set')
   checkTypesKept(stack, desired)
 
-  const id = newChangeSetId(context.region, name)
+  const id = newChangeSetId(context, name)
   const changeSet: ChangeSetRecord = { id, name, description, onStackFailure, time: context.now, request, changes: [] }
   const preview = new Preview(context)
   try {
-    if (isNew || needsUpdate(stack, desired)) changeSet.changes = preview.changesOf(stack.id, request)
+    if (isNew || needsUpdate(stack, desired)) changeSet.changes = preview.changesOf(stack.id, request, 'change set')
     else changeSet.failure = NO_CHANGES
   } catch (error) {
     if (error instanceof SfnError) throw error
     changeSet.failure = messageOf(error)
+    changeSet.validationErrors = preview.validationErrors
   }
   const nested = preview.nested.map((item) => ({ ...item, name: item.id, parentId: id, time: context.now }))
   stack.changeSets = [...(stack.changeSets ?? []), changeSet, ...nested]
@@ -98,7 +97,6 @@ export function DescribeChangeSet(
 ): Sdk.DescribeChangeSetOutput {
   const { stack, changeSet } = requireChangeSet(context, input)
   const { body, parameters, tags } = changeSet.request
-  const declared = parseAndValidate(body).Parameters
   const withoutValues = (key: string, value: unknown): unknown =>
     /^(?:Path|Before|After)/.test(key) ? undefined : value
   const { items, ...next } = page(changeSet.changes, input.NextToken)
@@ -107,11 +105,9 @@ export function DescribeChangeSet(
     : JSON.parse(JSON.stringify(items, withoutValues))
   return {
     ...summaryOf(stack, changeSet),
-    Parameters: Object.entries(parameters).map(([ParameterKey, value]) => ({
-      ParameterKey,
-      ParameterValue: isSecret(own(declared, ParameterKey) ?? { Type: '' }) ? MASK : value,
-    })),
+    Parameters: maskedParameters(body, parameters),
     Tags: Object.entries(tags).map(([Key, Value]) => ({ Key, Value })),
+    RollbackConfiguration: changeSet.request.rollbackConfiguration,
     OnStackFailure: changeSet.onStackFailure,
     Changes: changes.map((ResourceChange) => ({ Type: 'Resource', ResourceChange })),
     ...next,
@@ -133,7 +129,7 @@ export function ExecuteChangeSet(context: CallContext, input: Sdk.ExecuteChangeS
   stack.changeSets = undefined
   const [timeline, desired] = [
     new Timeline(context, input.ClientRequestToken),
-    new DesiredStack(context, stack, changeSet.request),
+    new DesiredStack(context, stack, changeSet.request, 'change set'),
   ]
   if (isNew)
     create(timeline, stack, desired, changeSet.onStackFailure ?? (input.DisableRollback ? 'DO_NOTHING' : 'ROLLBACK'))

@@ -6,6 +6,8 @@ import { type CallContext, download } from './context.ts'
 import type { DesiredStack } from './desired-stack.ts'
 import type { Request, ResourceRecord, StackRecord } from './state.ts'
 
+const INPUTS = ['parameters', 'tags', 'notificationTopics', 'serviceRole', 'rollbackConfiguration'] as const
+
 export type Change = 'create' | 'modify' | 'replace'
 
 // The service compares scalars as text, so 1 equals "1". Undefined keys are dropped, as they are in the state file.
@@ -34,11 +36,7 @@ export function changeOf(before: ResourceRecord | undefined, after: ResourceReco
 
 /** Whether the service would start an update. It does not for a new description or a reformatted template. */
 export function hasUpdates(stack: StackRecord, desired: DesiredStack): boolean {
-  const inputsOf = ({ parameters, tags, notificationTopics }: Request): unknown => [
-    parameters,
-    tags,
-    notificationTopics,
-  ]
+  const inputsOf = (request: Request): unknown => INPUTS.map((key) => request[key])
   const attributes = (record?: ResourceRecord): unknown => [record?.deletionPolicy, record?.updateReplacePolicy]
   if (differs(inputsOf(stack.revision), inputsOf(desired.revision))) return true
   if (Object.keys(stack.resources).some((id) => !desired.resources.has(id))) return true
@@ -79,5 +77,6 @@ export function nestedRequest(
     tags: { ...parent.tags, ...Object.fromEntries(Tags.map(({ Key, Value }) => [Key, Value])) },
     capabilities: parent.capabilities,
     notificationTopics: parent.notificationTopics,
+    serviceRole: parent.serviceRole,
   }
 }

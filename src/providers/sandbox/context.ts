@@ -1,11 +1,16 @@
 import type { SandboxSettings } from '../../settings/types.ts'
-import { invalid, notModelled } from './errors.ts'
-import { findStack, type RegionState, type StackRecord } from './state.ts'
+import { parseS3Url } from '../s3-url.ts'
+import { invalid, notModelled, ServiceError } from './errors.ts'
+import { findStack, type RegionState, type StackRecord, type StackSetRecord } from './state.ts'
 import type { SandboxStore } from './store.ts'
 
-/** The region, time and stored state in which one API call runs. */
-export interface CallContext {
+export interface AccountAndRegion {
+  readonly account: string
   readonly region: string
+}
+
+/** The account, region, time and stored state in which one API call runs. */
+export interface CallContext extends AccountAndRegion {
   readonly now: number
   readonly state: RegionState
   readonly store: SandboxStore
@@ -18,16 +23,22 @@ export function requireStack(context: CallContext, nameOrId: string | undefined)
   throw invalid(`Stack with id ${nameOrId} does not exist`)
 }
 
-/** Reads a template from a URL in either of S3's styles. */
+export function requireStackSet(
+  { state }: CallContext,
+  { StackSetName }: { StackSetName: string | undefined },
+): StackSetRecord {
+  const set = state.stackSets?.find(({ name, id }) => name === StackSetName || id === StackSetName)
+  if (set) return set
+  throw new ServiceError('StackSetNotFoundException', `StackSet ${StackSetName} not found`, 404)
+}
+
+/** Reads the template at a `TemplateURL`. The service does not take the `s3://` form. */
 export function download(context: CallContext, url: string): string {
-  if (!URL.canParse(url) || !/(?:^|\.)s3[.-]/.test(new URL(url).hostname)) {
-    throw invalid('TemplateURL must be a supported URL.')
-  }
-  const { hostname, pathname } = new URL(url)
-  const inHost = /^(.+)\.s3[.-]/.exec(hostname)?.[1]
-  const [bucket = '', ...key] = [...(inHost ? [inHost] : []), ...pathname.slice(1).split('/').map(decodeURIComponent)]
-  const body = context.store.getObject(bucket, key.join('/'))
-  if (body === undefined) throw notModelled(`templates that were not uploaded to it, such as ${url}`)
+  const object = /^https?:/i.test(url) ? parseS3Url(url) : undefined
+  if (!object) throw invalid('TemplateURL must be a supported URL.')
+  const body = context.store.getObject(object.bucket, object.key)
+  if (body === undefined)
+    throw notModelled(`templates that were not uploaded to it, such as ${url.replace(/\?.*/s, '')}`)
   return body
 }
 

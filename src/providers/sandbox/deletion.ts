@@ -75,10 +75,10 @@ export function deleteStack(
   timeline: Timeline,
   stack: StackRecord,
   cause: DeletionCause,
-  retained: readonly string[] = [],
+  options: { retained?: readonly string[] | undefined; reason?: string } = {},
 ): string | undefined {
   const statusBefore = statusAt(stack)
-  timeline.stackEvent(stack, 'DELETE_IN_PROGRESS', 'User Initiated')
+  timeline.stackEvent(stack, 'DELETE_IN_PROGRESS', options.reason ?? 'User Initiated')
   const inUse = exportInUse(timeline.context.state, stack, () => true)
   if (inUse) {
     const reason = `Delete canceled. Cannot delete export ${inUse.name} as it is in use by ${inUse.importers}.`
@@ -86,7 +86,7 @@ export function deleteStack(
     return reason
   }
   const removals = removalsOf(stack.resources).map((item) =>
-    retained.includes(item.logicalId) ? { ...item, policy: 'Retain' } : item,
+    options.retained?.includes(item.logicalId) ? { ...item, policy: 'Retain' } : item,
   )
   const failed = removeResources(timeline, stack, removals, cause)
   if (failed.length > 0) {

@@ -4,11 +4,13 @@ import { NESTED_STACK } from '../../template/document.ts'
 import { type Change, changeOf, differs, nestedRequest } from './changes.ts'
 import type { CallContext } from './context.ts'
 import { exportInUse, type Removal, removalsOf, removeResources } from './deletion.ts'
-import { DesiredStack } from './desired-stack.ts'
-import { generatedName, newPhysicalId, newStackId } from './identities.ts'
+import { DesiredStack, type Route } from './desired-stack.ts'
+import { stackValidationFailed, validateProperties } from './early-validation.ts'
+import { generatedName, identityOf, newIdentity, newStackId } from './identities.ts'
 import { denial } from './policy.ts'
 import { rollBackCreation, rollBackUpdate } from './rollback.ts'
-import { exporterOf, type Request, type ResourceRecord, type Revision, type StackRecord } from './state.ts'
+import { alarmFailure } from './rollback-triggers.ts'
+import { exporterOf, type Request, type ResourceRecord, type Revision, type StackRecord, statusAt } from './state.ts'
 import type { Timeline } from './timeline.ts'
 
 interface Step {
@@ -19,14 +21,22 @@ interface Step {
   nested?: Deployment
 }
 
+interface DeploymentOptions {
+  readonly verb: 'CREATE' | 'UPDATE'
+  /** The stack policy that is in force for the update. */
+  readonly policy?: string | undefined
+  readonly isRollbackOff?: boolean
+}
+
 export function newStack(
   context: CallContext,
   name: string,
   request: Request,
+  route?: Route,
 ): { stack: StackRecord; desired: DesiredStack } {
   const revision: Revision = { ...request, secrets: [], outputs: [], imports: [] }
-  const stack: StackRecord = { id: newStackId(context.region, name), name, revision, resources: {}, events: [] }
-  return { stack, desired: new DesiredStack(context, stack, request) }
+  const stack: StackRecord = { id: newStackId(context, name), name, revision, resources: {}, events: [] }
+  return { stack, desired: new DesiredStack(context, stack, request, route) }
 }
 
 /**
@@ -39,6 +49,7 @@ export class Deployment {
   readonly #desired: DesiredStack
   readonly #verb: 'CREATE' | 'UPDATE'
   readonly #policy: string | undefined
+  readonly #isRollbackOff: boolean
   readonly #before: Pick<StackRecord, 'revision' | 'resources'>
   readonly #steps: Step[] = []
 
@@ -46,21 +57,21 @@ export class Deployment {
     timeline: Timeline,
     stack: StackRecord,
     desired: DesiredStack,
-    verb: 'CREATE' | 'UPDATE',
-    policy?: string,
+    { verb, policy, isRollbackOff = false }: DeploymentOptions,
   ) {
     this.#timeline = timeline
     this.#stack = stack
     this.#desired = desired
     this.#verb = verb
     this.#policy = policy
+    this.#isRollbackOff = isRollbackOff
     this.#before = { revision: stack.revision, resources: { ...stack.resources } }
   }
 
   /** Returns the reason when the deployment failed. */
   apply(): string | undefined {
     this.#timeline.stackEvent(this.#stack, `${this.#verb}_IN_PROGRESS`, 'User Initiated')
-    const failure = this.#tryToApply()
+    const failure = this.#desired.capabilityFailure() ?? this.#validateEarly() ?? this.#tryToApply()
     const { outputs } = this.#before.revision
     this.#stack.revision = failure ? { ...this.#desired.revision, outputs } : this.#desired.revision
     const success = this.#verb === 'CREATE' ? 'CREATE_COMPLETE' : 'UPDATE_COMPLETE_CLEANUP_IN_PROGRESS'
@@ -90,7 +101,16 @@ export class Deployment {
   /** Marks the stack as failed, and leaves its resources as they are. */
   stopWithoutRollback(reason: string): void {
     for (const { nested } of this.#steps) if (nested && nested.#verb === 'UPDATE') nested.stopWithoutRollback(reason)
-    this.#timeline.stackEvent(this.#stack, `${this.#verb}_FAILED`, reason)
+    const status = `${this.#verb}_FAILED`
+    if (statusAt(this.#stack) !== status) this.#timeline.stackEvent(this.#stack, status, reason)
+  }
+
+  #validateEarly(): string | undefined {
+    const errors = validateProperties(this.#desired.resources)
+    if (errors.length === 0) return undefined
+    const reason = stackValidationFailed(errors)
+    this.#timeline.stackEvent(this.#stack, `${this.#verb}_FAILED`, reason, errors)
+    return reason
   }
 
   #tryToApply(): string | undefined {
@@ -106,7 +126,7 @@ export class Deployment {
         return this.#summary([logicalId])
       }
       this.#desired.revision.outputs = this.#desired.outputs()
-      return this.#exportConflict()
+      return this.#exportConflict() ?? alarmFailure(this.#timeline, this.#desired.revision.rollbackConfiguration)
     } catch (error) {
       return messageOf(error)
     }
@@ -144,7 +164,7 @@ export class Deployment {
     const after = this.#desired.resource(logicalId)
     // Every nested stack is updated with its parent, since tags and parameters may have to be passed down.
     const change = changeOf(before, after) ?? (after.type === NESTED_STACK ? 'modify' : undefined)
-    if (before && change !== 'create') after.physicalId = before.physicalId
+    if (before && change !== 'create') Object.assign(after, identityOf(before))
     if (change) return { logicalId, change, before, after }
     this.#stack.resources[logicalId] = after
     return undefined
@@ -159,11 +179,14 @@ export class Deployment {
       change === 'create' || isUnchangedNestedStack ? undefined : denial(this.#policy, action, logicalId, after.type)
     const refusal = denied ?? this.#timeline.configuredFailure(logicalId)
     if (refusal) return refusal
+    if (change === 'replace' && this.#isRollbackOff)
+      return 'Replacement type updates not supported on stack with disable-rollback.'
     if (after.type === NESTED_STACK) return this.#performNested(step)
     if (change === 'modify') return undefined
-    after.physicalId = newPhysicalId(this.#timeline.context.region, this.#stack.name, logicalId, after)
+    const name = generatedName(this.#stack.name, logicalId)
+    Object.assign(after, newIdentity(this.#timeline.context, after, name, before))
     if (change === 'create' || after.physicalId !== before?.physicalId) return undefined
-    return `CloudFormation cannot update a stack when a custom-named resource requires replacing. Rename ${after.physicalId} and update the stack again.`
+    return `CloudFormation cannot update a stack when a custom-named resource requires replacing. Rename ${after.name} and update the stack again.`
   }
 
   #performNested(step: Step): string | undefined {
@@ -174,14 +197,18 @@ export class Deployment {
       const existing = context.state.stacks.find(({ id }) => id === after.physicalId)
       if (existing) {
         const desired = new DesiredStack(context, existing, request)
-        step.nested = new Deployment(this.#timeline, existing, desired, 'UPDATE', existing.policy)
+        step.nested = new Deployment(this.#timeline, existing, desired, {
+          verb: 'UPDATE',
+          policy: existing.policy,
+          isRollbackOff: this.#isRollbackOff,
+        })
       } else {
         const { stack, desired } = newStack(context, generatedName(this.#stack.name, logicalId), request)
         Object.assign(stack, { parentId: this.#stack.id, rootId: this.#stack.rootId ?? this.#stack.id })
         context.state.stacks.push(stack)
         after.physicalId = stack.id
         this.#timeline.resourceEvent(this.#stack, logicalId, after, 'CREATE_IN_PROGRESS', 'Resource creation Initiated')
-        step.nested = new Deployment(this.#timeline, stack, desired, 'CREATE')
+        step.nested = new Deployment(this.#timeline, stack, desired, { verb: 'CREATE' })
       }
     } catch (error) {
       return messageOf(error)

@@ -17,11 +17,11 @@ import { expandLoops } from '../../template/for-each.ts'
 import { regionalValues } from '../../template/partition.ts'
 import { asText, EvaluationError } from '../../template/pure-functions.ts'
 import { dependenciesOf, inDependencyOrder, referencesIn } from '../../template/references.ts'
+import { attributeOf } from './attributes.ts'
+import { checkCapabilities, lateCapabilityFailure } from './capabilities.ts'
 import type { CallContext } from './context.ts'
 import { invalid, notModelled } from './errors.ts'
-import { attributeOf } from './identities.ts'
 import {
-  ACCOUNT_ID,
   exporterOf,
   findStack,
   type OutputRecord,
@@ -30,14 +30,9 @@ import {
   type Revision,
   type StackRecord,
 } from './state.ts'
-import {
-  checkCapabilities,
-  checkDocument,
-  checkTransforms,
-  parseAndValidate,
-  resolveParameters,
-  SERVERLESS,
-} from './validation.ts'
+import { checkDocument, checkTransforms, parseAndValidate, resolveParameters, SERVERLESS } from './validation.ts'
+
+export type Route = 'direct' | 'change set'
 
 /** A validated request for one stack: the resources that should exist, and the order in which to create them. */
 export class DesiredStack {
@@ -54,11 +49,18 @@ export class DesiredStack {
   /** The sandbox does not run SAM, so a reference to an undeclared resource is assumed to name one that SAM adds. */
   readonly #isServerless: boolean
 
-  constructor(context: CallContext, stack: Pick<StackRecord, 'id' | 'name' | 'resources'>, request: Request) {
+  constructor(
+    context: CallContext,
+    stack: Pick<StackRecord, 'id' | 'name' | 'resources'>,
+    request: Request,
+    route: Route = 'direct',
+  ) {
     this.#context = context
     this.#stack = stack
     this.template = parseAndValidate(request.body)
-    checkCapabilities(this.template, request.capabilities)
+    // A change set with a transform is accepted whatever its capabilities, and fails later if it lacks any.
+    const checksAtOnce = route === 'direct' || transformsOf(this.template).length === 0
+    if (checksAtOnce) checkCapabilities(this.template, request.capabilities)
     checkTransforms(this.template)
     this.#isServerless = transformsOf(this.template).includes(SERVERLESS)
     this.revision = {
@@ -75,7 +77,7 @@ export class DesiredStack {
       lookUp: (name: string, argument: unknown): unknown => this.#lookUp(name, argument),
     })
     try {
-      this.#expand()
+      this.#expand(checksAtOnce)
       this.resources = new Map(resourcesOf(this.template).filter(([, resource]) => this.#holds(resource.Condition)))
     } catch (error) {
       throw error instanceof EvaluationError ? invalid(`Template error: ${error.message}`) : error
@@ -99,6 +101,11 @@ export class DesiredStack {
     }
   }
 
+  /** The failure that the service reports after accepting the request, when a transform's result needs a capability. */
+  capabilityFailure(): string | undefined {
+    return lateCapabilityFailure(this.template, this.revision.capabilities)
+  }
+
   outputs(): OutputRecord[] {
     return outputsOf(this.template)
       .filter(([, output]) => this.#holds(output.Condition))
@@ -110,7 +117,7 @@ export class DesiredStack {
       }))
   }
 
-  #expand(): void {
+  #expand(checksCapabilities: boolean): void {
     if (!transformsOf(this.template).includes('AWS::LanguageExtensions')) return
     Object.assign(
       this.template,
@@ -119,7 +126,7 @@ export class DesiredStack {
     if (this.#isServerless) return
     delete this.template.Transform
     checkDocument(this.template)
-    checkCapabilities(this.template, this.revision.capabilities)
+    if (checksCapabilities) checkCapabilities(this.template, this.revision.capabilities)
   }
 
   #holds(condition: string | undefined): boolean {
@@ -144,7 +151,7 @@ export class DesiredStack {
     }
     const pseudo = {
       ...regionalValues(this.#context.region),
-      'AWS::AccountId': ACCOUNT_ID,
+      'AWS::AccountId': this.#context.account,
       'AWS::NotificationARNs': this.revision.notificationTopics,
       'AWS::StackId': this.#stack.id,
       'AWS::StackName': this.#stack.name,
@@ -169,7 +176,7 @@ export class DesiredStack {
 
   #attribute(id: string, name: string): unknown {
     const resource = this.#existing(id)
-    if (resource?.type !== NESTED_STACK) return resource && attributeOf(this.#context.region, resource, name)
+    if (resource?.type !== NESTED_STACK) return resource && attributeOf(this.#context, resource, name)
     const child = this.#context.state.stacks.find((stack) => stack.id === resource.physicalId)
     const output = child?.revision.outputs.find(({ key }) => `Outputs.${key}` === name)
     if (output) return output.value

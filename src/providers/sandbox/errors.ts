@@ -16,6 +16,10 @@ export function invalid(message: string): ServiceError {
   return new ServiceError('ValidationError', message)
 }
 
+export function missingInstance(account: string | undefined, region: string | undefined): ServiceError {
+  return new ServiceError('StackInstanceNotFoundException', `Stack instance in ${account} ${region} not found`, 404)
+}
+
 export function notModelled(what: string): SfnError {
   const fix = 'Nothing was sent to AWS. Run without --sandbox to use the real service.'
   return new SfnError('SANDBOX_UNSUPPORTED', `The sandbox does not model ${what}.`, { fix })

@@ -1,10 +1,11 @@
-import { createHash, randomBytes, randomUUID } from 'node:crypto'
+import { randomBytes, randomUUID } from 'node:crypto'
 import { own } from '../../support/data.ts'
-import { partitionOf } from '../../template/partition.ts'
 import { factsOf } from '../../template/resource-facts.ts'
-import { ACCOUNT_ID, type ResourceRecord } from './state.ts'
+import { arnIn, formatArn, genericArn, kindOf } from './arns.ts'
+import type { AccountAndRegion } from './context.ts'
+import type { Identity, ResourceRecord } from './state.ts'
 
-/** Templates often check these with an `AllowedPattern`. */
+/** Templates often check the prefix of an EC2 ID with an `AllowedPattern`. */
 const ID_PREFIXES: Readonly<Record<string, string>> = {
   'AWS::EC2::Instance': 'i',
   'AWS::EC2::InternetGateway': 'igw',
@@ -19,58 +20,58 @@ const ID_PREFIXES: Readonly<Record<string, string>> = {
   'AWS::EC2::VPCPeeringConnection': 'pcx',
 }
 
-function arn(region: string, service: string, resource: string): string {
-  return `arn:${partitionOf(region).name}:${service}:${region}:${ACCOUNT_ID}:${resource}`
+export function newStackId(place: AccountAndRegion, name: string): string {
+  return arnIn(place, 'cloudformation', `stack/${name}/${randomUUID()}`)
 }
 
-export function newStackId(region: string, name: string): string {
-  return arn(region, 'cloudformation', `stack/${name}/${randomUUID()}`)
-}
-
-export function newChangeSetId(region: string, name: string): string {
-  return arn(region, 'cloudformation', `changeSet/${name}/${randomUUID()}`)
+export function newChangeSetId(place: AccountAndRegion, name: string): string {
+  return arnIn(place, 'cloudformation', `changeSet/${name}/${randomUUID()}`)
 }
 
 export function generatedName(stackName: string, logicalId: string): string {
   return `${stackName}-${logicalId}-${randomBytes(6).toString('hex').toUpperCase()}`
 }
 
-export function newPhysicalId(region: string, stackName: string, logicalId: string, resource: ResourceRecord): string {
-  const { type, properties } = resource
-  const identifier = factsOf(type)?.identifier ?? ''
-  const chosen = own(properties, identifier)
-  if (typeof chosen === 'string' && chosen !== '') return chosen
+export function identityOf(record: ResourceRecord | undefined): Identity {
+  return { physicalId: record?.physicalId ?? '', name: record?.name, arn: record?.arn }
+}
+
+/** The identity of a new physical resource. `fallbackName` serves where the template does not name the resource. */
+export function newIdentity(
+  place: AccountAndRegion,
+  resource: ResourceRecord,
+  fallbackName: string,
+  replaced?: Identity,
+): Identity {
+  const { type } = resource
+  const identifier = factsOf(type)?.refIdentifier ?? factsOf(type)?.identifier ?? ''
+  const generated = type === 'AWS::S3::Bucket' ? fallbackName.toLowerCase() : fallbackName
+  const name = givenName(resource) ?? generated
   const prefix = own(ID_PREFIXES, type)
-  if (prefix) return `${prefix}-0${randomBytes(8).toString('hex')}`
-  const name = generatedName(stackName, logicalId)
-  if (identifier.endsWith('Arn')) return resourceArn(region, type, name)
-  return type === 'AWS::S3::Bucket' ? name.toLowerCase() : name
+  const isRefAnArn = /Arn$/i.test(identifier) || type === 'AWS::SecretsManager::Secret'
+  const generatedId = prefix ? `${prefix}-0${randomBytes(8).toString('hex')}` : generated
+  const id = textProperty(resource, identifier) ?? (isRefAnArn ? undefined : generatedId)
+  const arn = formatArn(place, resource, { name, id, previousArn: replaced?.arn })
+  return { physicalId: specialRef(place, resource, name) ?? id ?? arn ?? genericArn(place, type, generated), name, arn }
 }
 
-/** A made-up value of the right shape. Addresses come from ranges that are reserved for examples. */
-export function attributeOf(region: string, { type, physicalId, properties }: ResourceRecord, name: string): unknown {
-  const facts = factsOf(type)
-  const given = own(properties, name)
-  if (name === facts?.identifier) return physicalId
-  if (typeof given === 'string' || typeof given === 'number') return given
-
-  const host = 1 + (createHash('sha256').update(physicalId).digest().readUInt8() % 250)
-  const single = (index = 0): string => {
-    if (/Arn$/i.test(name)) return physicalId.startsWith('arn:') ? physicalId : resourceArn(region, type, physicalId)
-    if (/Ip(?:Address(?:es)?)?$/.test(name)) return `192.0.2.${host + index}`
-    if (/Cidr/.test(name)) return /Ipv6/.test(name) ? '2001:db8::/56' : '10.0.0.0/16'
-    if (/Port$/.test(name)) return '443'
-    if (name === 'AvailabilityZone') return `${region}a`
-    if (/Url$/i.test(name)) return `https://${physicalId.toLowerCase()}.invalid/`
-    if (/(?:DNSName|DomainName|Address)$/i.test(name)) return `${physicalId.toLowerCase()}.invalid`
-    return /^(?:Group)?Id$/.test(name) ? physicalId : `${physicalId}.${name}`
-  }
-  // Templates select from these by position, such as a second address or a fourth name server.
-  return facts?.listAttributes.includes(name) ? [0, 1, 2, 3].map(single) : single()
+/** The value of `Ref` where that is built from the resource's name. */
+function specialRef({ account, region }: AccountAndRegion, resource: ResourceRecord, name: string): string | undefined {
+  if (resource.type === 'AWS::SQS::Queue') return `https://sqs.${region}.amazonaws.invalid/${account}/${name}`
+  if (resource.type !== 'AWS::Events::Rule') return undefined
+  const bus = textProperty(resource, 'EventBusName') ?? 'default'
+  return bus === 'default' ? name : `${bus}|${name}`
 }
 
-/** Templates split an ARN at its slash to get at the ID. */
-function resourceArn(region: string, type: string, id: string): string {
-  const [, service = 'custom', kind = 'resource'] = type.toLowerCase().split('::')
-  return arn(region, service, `${kind}/${id}`)
+/** The specification does not say which property names a resource, but the services agree on a few spellings. */
+function givenName(resource: ResourceRecord): string | undefined {
+  const kind = kindOf(resource.type)
+  const identifier = factsOf(resource.type)?.identifier ?? ''
+  const candidates = [`${kind}Name`, 'Name', `${kind}Identifier`, ...(identifier.endsWith('Name') ? [identifier] : [])]
+  return candidates.map((property) => textProperty(resource, property)).find(Boolean)
+}
+
+function textProperty({ properties }: ResourceRecord, name: string): string | undefined {
+  const value = own(properties, name)
+  return typeof value === 'string' && value !== '' ? value : undefined
 }

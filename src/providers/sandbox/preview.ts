@@ -5,9 +5,10 @@ import { factsOf } from '../../template/resource-facts.ts'
 import { changedProperties, changeOf, differs, nestedRequest } from './changes.ts'
 import type { CallContext } from './context.ts'
 import { newStack } from './deployment.ts'
-import { DesiredStack } from './desired-stack.ts'
-import { generatedName, newChangeSetId, newPhysicalId } from './identities.ts'
-import type { ChangeSetRecord, Request, ResourceRecord, StackRecord } from './state.ts'
+import { DesiredStack, type Route } from './desired-stack.ts'
+import { CHANGE_SET_VALIDATION_FAILED, validateProperties } from './early-validation.ts'
+import { generatedName, identityOf, newChangeSetId, newIdentity } from './identities.ts'
+import type { ChangeSetRecord, Request, ResourceRecord, StackRecord, ValidationError } from './state.ts'
 
 export type NestedPreview = Pick<ChangeSetRecord, 'id' | 'request' | 'changes'>
 
@@ -16,6 +17,7 @@ const KNOWN_AFTER_APPLY = '{{changeSet:KNOWN_AFTER_APPLY}}'
 /** Computes a change set by applying the request to a copy of the region's state. */
 export class Preview {
   readonly nested: NestedPreview[] = []
+  readonly validationErrors: ValidationError[] = []
   readonly #context: CallContext
   /** IDs generated for the preview, in lower case. A value that contains such an ID is not known until execution. */
   readonly #generatedIds: string[] = []
@@ -24,9 +26,12 @@ export class Preview {
     this.#context = { ...context, state: structuredClone(context.state) }
   }
 
-  changesOf(stackId: string, request: Request): Sdk.ResourceChange[] {
+  changesOf(stackId: string, request: Request, route: Route): Sdk.ResourceChange[] {
     const stack = this.#context.state.stacks.find(({ id }) => id === stackId) as StackRecord
-    const desired = new DesiredStack(this.#context, stack, request)
+    const desired = new DesiredStack(this.#context, stack, request, route)
+    this.validationErrors.push(...validateProperties(desired.resources))
+    const failure = desired.capabilityFailure() ?? (this.validationErrors.length > 0 && CHANGE_SET_VALIDATION_FAILED)
+    if (failure) throw new Error(failure)
     const replaced = new Set<string>()
     const isCause = (name: string): boolean =>
       replaced.has(name) || own(stack.revision.parameters, name) !== own(desired.revision.parameters, name)
@@ -35,9 +40,9 @@ export class Preview {
       const [before, after] = [own(stack.resources, id), desired.resource(id)]
       const change = changeOf(before, after)
       stack.resources[id] = after
-      after.physicalId = (change === 'create' ? '' : before?.physicalId) ?? ''
+      if (change !== 'create') Object.assign(after, identityOf(before))
       const ChangeSetId = this.#previewNested(stack, id, after, desired.revision)
-      if (!after.physicalId || change === 'replace') this.#name(stack, id, after)
+      if (!after.physicalId || change === 'replace') this.#assignIdentity(stack, id, after)
       if (change === 'replace') replaced.add(id)
       const common = { LogicalResourceId: id, ResourceType: after.type, ChangeSetId }
       if (!before || change === 'create') return [{ ...common, Action: 'Add', AfterContext: this.#afterContext(after) }]
@@ -62,17 +67,19 @@ export class Preview {
       this.#generatedIds.push(stack.name.toLowerCase())
       record.physicalId = stack.id
     }
-    const changes = this.changesOf(record.physicalId, request)
+    const changes = this.changesOf(record.physicalId, request, 'direct')
     if (changes.length === 0) return undefined
-    const id = newChangeSetId(this.#context.region, logicalId)
+    const id = newChangeSetId(this.#context, logicalId)
     this.nested.push({ id, request, changes })
     return id
   }
 
-  #name(stack: StackRecord, logicalId: string, record: ResourceRecord): void {
-    record.physicalId = newPhysicalId(this.#context.region, stack.name, logicalId, record)
-    if (!Object.values(record.properties).includes(record.physicalId))
-      this.#generatedIds.push(record.physicalId.toLowerCase())
+  #assignIdentity(stack: StackRecord, logicalId: string, record: ResourceRecord): void {
+    const name = generatedName(stack.name, logicalId)
+    Object.assign(record, newIdentity(this.#context, record, name, identityOf(record)))
+    const given = Object.values(record.properties)
+    const generated = [name, record.physicalId, record.arn].filter((id) => id !== undefined && !given.includes(id))
+    this.#generatedIds.push(...generated.map((id) => String(id).toLowerCase()))
   }
 
   #details(

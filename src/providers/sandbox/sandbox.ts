@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import type { SandboxSettings } from '../../settings/types.ts'
 import { own } from '../../support/data.ts'
 import { partitionOf } from '../../template/partition.ts'
@@ -7,17 +8,20 @@ import type { CallContext } from './context.ts'
 import { notModelled, ServiceError } from './errors.ts'
 import { CancelUpdateStack, ContinueUpdateRollback, RollbackStack } from './rollback.ts'
 import * as reads from './stack-reads.ts'
+import * as stackSetReads from './stack-set-reads.ts'
+import * as stackSetWrites from './stack-set-writes.ts'
 import { CreateStack, DeleteStack, SetStackPolicy, UpdateStack, UpdateTerminationProtection } from './stack-writes.ts'
 import { ACCOUNT_ID, type RegionState } from './state.ts'
 import { SandboxStore } from './store.ts'
 
 type Actions = Readonly<Record<string, (context: CallContext, input: never) => object>>
 
-const READS: Actions = { ...reads, DescribeChangeSet, ListChangeSets }
+const READS: Actions = { ...reads, ...stackSetReads, DescribeChangeSet, ListChangeSets }
 const WRITES: Actions = {
   ...{ CreateStack, UpdateStack, DeleteStack, SetStackPolicy, UpdateTerminationProtection },
   ...{ CreateChangeSet, ExecuteChangeSet, DeleteChangeSet },
   ...{ CancelUpdateStack, ContinueUpdateRollback, RollbackStack },
+  ...stackSetWrites,
 }
 
 /** Answers the SDK's calls from files on disk. It models stacks, and the S3 and STS calls that stacks need. */
@@ -47,6 +51,7 @@ export class Sandbox {
   async #cloudFormation({ action, region, input }: SdkCall): Promise<object | undefined> {
     const store = this.#store
     const contextOf = (state: RegionState): CallContext => ({
+      account: ACCOUNT_ID,
       region,
       state,
       store,
@@ -64,9 +69,22 @@ export class Sandbox {
       await this.#store.putObject(Bucket, Key, Buffer.from(Body).toString())
       return {}
     }
-    if (action !== 'HeadObject') return undefined
+    if (action !== 'HeadObject' && action !== 'GetObject') return undefined
     const body = this.#store.getObject(Bucket, Key)
+    if (action === 'GetObject') {
+      if (body === undefined) throw notModelled(`objects that were not uploaded to it, such as s3://${Bucket}/${Key}`)
+      return { ContentLength: Buffer.byteLength(body), Body: responseBody(body) }
+    }
     if (body === undefined) throw new ServiceError('NotFound', 'Not Found', 404)
     return { ContentLength: Buffer.byteLength(body) }
   }
+}
+
+/** A stream with the methods that the SDK adds to the body of an S3 reply. */
+function responseBody(text: string): Readable {
+  const bytes = Buffer.from(text)
+  return Object.assign(Readable.from([bytes]), {
+    transformToString: async (): Promise<string> => text,
+    transformToByteArray: async (): Promise<Uint8Array> => bytes,
+  })
 }

@@ -13,6 +13,7 @@ import {
   outputsAt,
   type StackRecord,
   statusAt,
+  type ValidationError,
 } from './state.ts'
 import { parseAndValidate } from './validation.ts'
 
@@ -54,6 +55,8 @@ function detailOf(stack: StackRecord, now: number): Sdk.Stack {
     Tags: Object.entries(tags).map(([Key, Value]) => ({ Key, Value })),
     Capabilities: [...capabilities] as Sdk.Capability[],
     NotificationARNs: [...notificationTopics],
+    RoleARN: stack.revision.serviceRole,
+    RollbackConfiguration: stack.revision.rollbackConfiguration ?? {},
     EnableTerminationProtection: stack.terminationProtection ?? false,
   }
 }
@@ -123,6 +126,33 @@ export function DescribeStackEvents(
   const start = Math.max(end - PAGE_SIZE, 0)
   const StackEvents = stack.events.slice(start, end).map((event, index) => eventOf(stack, event, start + index))
   return { StackEvents: StackEvents.reverse(), NextToken: start > 0 ? String(start) : undefined }
+}
+
+/** Reports only the findings of early validation. `DescribeStackEvents` has a stack's other events. */
+export function DescribeEvents(context: CallContext, input: Sdk.DescribeEventsInput): Sdk.DescribeEventsOutput {
+  const { StackName, ChangeSetName, OperationId } = input
+  const reported = (errors: ValidationError[] | undefined, time: number, operationId?: string): Sdk.OperationEvent[] =>
+    (errors ?? []).map(({ logicalId, type, path, reason }) => ({
+      EventType: 'VALIDATION_ERROR',
+      OperationId: operationId,
+      Timestamp: new Date(time),
+      LogicalResourceId: logicalId,
+      ResourceType: type,
+      ValidationName: 'PROPERTY_VALIDATION',
+      ValidationStatus: 'FAILED',
+      ValidationFailureMode: 'FAIL',
+      ValidationPath: path,
+      ValidationStatusReason: reason,
+    }))
+  const changeSet = ChangeSetName && requireChangeSet(context, { StackName, ChangeSetName }).changeSet
+  const all = changeSet
+    ? reported(changeSet.validationErrors, changeSet.time)
+    : eventsBy(requireStack(context, StackName), context.now)
+        .filter(({ operationId }) => (OperationId ?? operationId) === operationId)
+        .reverse()
+        .flatMap(({ validationErrors, time, operationId }) => reported(validationErrors, time, operationId))
+  const { items, ...next } = page(all, input.NextToken)
+  return { OperationEvents: items, ...next }
 }
 
 export function ListStackResources(

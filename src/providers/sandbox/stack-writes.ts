@@ -8,14 +8,16 @@ import { deleteStack } from './deletion.ts'
 import { Deployment, newStack } from './deployment.ts'
 import { DesiredStack } from './desired-stack.ts'
 import { invalid, ServiceError } from './errors.ts'
+import { parameterValues } from './parameters.ts'
 import { checkPolicy } from './policy.ts'
 import { takeSnapshot } from './rollback.ts'
-import { findStack, type Request, type Revision, type StackRecord, statusAt, withNestedStacks } from './state.ts'
+import { resolveRollbackConfiguration } from './rollback-triggers.ts'
+import { findStack, type Request, type StackRecord, statusAt, withNestedStacks } from './state.ts'
 import { Timeline } from './timeline.ts'
 
 type StackInput = Omit<Sdk.UpdateStackInput, 'StackName'>
 
-export function bodyIn(context: CallContext, input: StackInput, previous?: Revision): string {
+export function bodyIn(context: CallContext, input: StackInput, previous?: Request): string {
   const { TemplateBody, TemplateURL, UsePreviousTemplate } = input
   if (TemplateBody !== undefined && !fitsInline(TemplateBody)) {
     throw invalid(
@@ -27,20 +29,15 @@ export function bodyIn(context: CallContext, input: StackInput, previous?: Revis
   return body
 }
 
-export function requestIn(context: CallContext, input: StackInput, previous?: Revision): Request {
-  const entryOf = ({ ParameterKey = '', ParameterValue, UsePreviousValue }: Sdk.Parameter): [string, string] => {
-    const value = UsePreviousValue ? own(previous?.parameters, ParameterKey) : (ParameterValue ?? '')
-    if (value !== undefined) return [ParameterKey, value]
-    throw invalid(
-      `Invalid input for parameter key ${ParameterKey}. Cannot specify usePreviousValue as true for a parameter key not in the previous template`,
-    )
-  }
+export function requestIn(context: CallContext, input: StackInput, previous?: Request): Request {
   return {
     body: bodyIn(context, input, previous),
-    parameters: Object.fromEntries((input.Parameters ?? []).map(entryOf)),
+    parameters: parameterValues(input.Parameters, previous?.parameters),
     tags: input.Tags ? Object.fromEntries(input.Tags.map(({ Key, Value }) => [Key, Value])) : (previous?.tags ?? {}),
     capabilities: input.Capabilities ?? [],
     notificationTopics: input.NotificationARNs ?? previous?.notificationTopics ?? [],
+    serviceRole: input.RoleARN ?? previous?.serviceRole,
+    rollbackConfiguration: resolveRollbackConfiguration(input.RollbackConfiguration, previous?.rollbackConfiguration),
   }
 }
 
@@ -67,9 +64,12 @@ function runDeployment(deployment: Deployment, rollback: boolean): void {
 }
 
 export function create(timeline: Timeline, stack: StackRecord, desired: DesiredStack, onFailure: Sdk.OnFailure): void {
-  const deployment = new Deployment(timeline, stack, desired, 'CREATE')
+  const deployment = new Deployment(timeline, stack, desired, { verb: 'CREATE' })
   if (onFailure !== 'DELETE') runDeployment(deployment, onFailure === 'ROLLBACK')
-  else if (deployment.apply()) deleteStack(timeline, stack, 'rollback')
+  else {
+    const failure = deployment.apply()
+    if (failure) deleteStack(timeline, stack, 'rollback', { reason: failure })
+  }
 }
 
 export function update(
@@ -82,7 +82,10 @@ export function update(
   if (!isFailure(statusAt(stack)))
     for (const member of withNestedStacks(timeline.context.state, stack)) takeSnapshot(member)
   for (const changeSet of stack.changeSets ?? []) changeSet.isObsolete = true
-  runDeployment(new Deployment(timeline, stack, desired, 'UPDATE', policy), rollback)
+  runDeployment(
+    new Deployment(timeline, stack, desired, { verb: 'UPDATE', policy, isRollbackOff: !rollback }),
+    rollback,
+  )
 }
 
 /** A stack that failed with rollback off accepts an unchanged request, as a retry. */
@@ -135,7 +138,7 @@ export function DeleteStack(context: CallContext, input: Sdk.DeleteStackInput): 
   if (input.RetainResources?.length && status !== 'DELETE_FAILED') {
     throw invalid('Invalid operation on stack: resources can be retained only when it is in the DELETE_FAILED state')
   }
-  deleteStack(new Timeline(context, input.ClientRequestToken), stack, 'requested', input.RetainResources)
+  deleteStack(new Timeline(context, input.ClientRequestToken), stack, 'requested', { retained: input.RetainResources })
   return {}
 }
 
@@ -156,6 +159,10 @@ export function SetStackPolicy(
 export function UpdateTerminationProtection(context: CallContext, input: Sdk.UpdateTerminationProtectionInput): object {
   const stack = requireStack(context, input.StackName)
   if (stack.parentId) throw invalid('Termination protection can only be changed on the root stack.')
+  const status = statusAt(stack, context.now)
+  if (status === DELETED || status === 'DELETE_IN_PROGRESS') {
+    throw invalid(`Termination protection cannot be updated for a stack in the ${status} state.`)
+  }
   stack.terminationProtection = input.EnableTerminationProtection
   return { StackId: stack.id }
 }

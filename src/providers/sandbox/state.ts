@@ -1,4 +1,10 @@
-import type { OnStackFailure, ResourceChange } from '@aws-sdk/client-cloudformation'
+import type {
+  AutoDeployment,
+  OnStackFailure,
+  PermissionModels,
+  ResourceChange,
+  RollbackConfiguration,
+} from '@aws-sdk/client-cloudformation'
 import { DELETED, isInProgress } from '../status.ts'
 
 export const STATE_VERSION = 1
@@ -11,6 +17,10 @@ export const ACCOUNT_ID = '123456789012'
 export interface RegionState {
   version: typeof STATE_VERSION
   stacks: StackRecord[]
+  /** The stack sets that are administered from this region. */
+  stackSets?: StackSetRecord[] | undefined
+  /** The stacks that those stack sets made in other accounts and regions, by `account/region`. */
+  stackSetTargets?: Record<string, RegionState> | undefined
 }
 
 export interface StackRecord {
@@ -43,11 +53,15 @@ export interface ChangeSetRecord {
   request: Request
   changes: ResourceChange[]
   failure?: string | undefined
+  validationErrors?: ValidationError[] | undefined
   isObsolete?: boolean
   onStackFailure?: OnStackFailure | undefined
 }
 
-export type Request = Pick<Revision, 'body' | 'parameters' | 'tags' | 'capabilities' | 'notificationTopics'>
+export type Request = Pick<
+  Revision,
+  'body' | 'parameters' | 'tags' | 'capabilities' | 'notificationTopics' | 'serviceRole' | 'rollbackConfiguration'
+>
 
 /** The inputs of one create or update, with the resulting outputs and imports. */
 export interface Revision {
@@ -58,6 +72,8 @@ export interface Revision {
   tags: Record<string, string>
   capabilities: string[]
   notificationTopics: string[]
+  serviceRole?: string | undefined
+  rollbackConfiguration?: RollbackConfiguration | undefined
   outputs: OutputRecord[]
   imports: string[]
 }
@@ -69,10 +85,17 @@ export interface OutputRecord {
   exportName?: string | undefined
 }
 
-export interface ResourceRecord {
-  type: string
-  /** The physical ID is empty when the resource failed to create. */
+/** What a physical resource is called. An identity is fixed at creation, and only a replacement changes it. */
+export interface Identity {
+  /** The value of `Ref`. It is empty when the resource failed to create. */
   physicalId: string
+  /** A resource that an earlier release created has no `name` or `arn`, and keeps the attribute values of that release. */
+  name?: string | undefined
+  arn?: string | undefined
+}
+
+export interface ResourceRecord extends Identity {
+  type: string
   properties: Record<string, unknown>
   metadata?: unknown
   needs: string[]
@@ -89,6 +112,55 @@ export interface EventRecord {
   reason?: string | undefined
   token?: string | undefined
   operationId: string
+  validationErrors?: ValidationError[] | undefined
+}
+
+/** A finding of early validation, which only `DescribeEvents` reports. */
+export interface ValidationError {
+  logicalId: string
+  type: string
+  path: string
+  reason: string
+}
+
+export interface StackSetRecord {
+  id: string
+  name: string
+  /** What each instance's stack is deployed with, before the instance's overrides. */
+  request: Request
+  permissionModel: PermissionModels
+  administrationRole?: string | undefined
+  executionRole?: string | undefined
+  autoDeployment?: AutoDeployment | undefined
+  instances: InstanceRecord[]
+  operations: StackSetOperationRecord[]
+}
+
+export interface InstanceRecord {
+  account: string
+  region: string
+  organizationalUnit?: string | undefined
+  stackId?: string | undefined
+  overrides: Record<string, string>
+  status: 'CURRENT' | 'OUTDATED' | 'INOPERABLE'
+  reason?: string | undefined
+}
+
+export interface StackSetOperationRecord {
+  id: string
+  action: 'CREATE' | 'UPDATE' | 'DELETE'
+  /** The final status, which readers see from `end` on. */
+  status: 'SUCCEEDED' | 'FAILED'
+  start: number
+  end: number
+  results: InstanceResult[]
+}
+
+/** What one operation did to one instance. */
+export interface InstanceResult extends Pick<InstanceRecord, 'account' | 'region' | 'organizationalUnit' | 'reason'> {
+  status: 'SUCCEEDED' | 'FAILED' | 'CANCELLED'
+  start: number
+  end: number
 }
 
 export function eventsBy(stack: StackRecord, time: number): EventRecord[] {

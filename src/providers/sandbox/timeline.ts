@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { own } from '../../support/data.ts'
 import type { CallContext } from './context.ts'
-import type { EventRecord, ResourceRecord, StackRecord } from './state.ts'
+import type { EventRecord, ResourceRecord, StackRecord, ValidationError } from './state.ts'
 
 /** Writes the events of one operation. Their timestamps may lie in the future, which is how an operation takes time. */
 export class Timeline {
@@ -30,8 +30,8 @@ export class Timeline {
     return own(this.context.settings.failRollback, logicalId)
   }
 
-  stackEvent(stack: StackRecord, status: string, reason?: string): void {
-    stack.events.push(this.#event(status, reason))
+  stackEvent(stack: StackRecord, status: string, reason?: string, validationErrors?: ValidationError[]): void {
+    stack.events.push({ ...this.#event(status, reason), validationErrors })
   }
 
   resourceEvent(stack: StackRecord, logicalId: string, record: ResourceRecord, status: string, reason?: string): void {

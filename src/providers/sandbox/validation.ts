@@ -2,13 +2,14 @@ import { distance } from 'fastest-levenshtein'
 import { violation } from '../../parameters/constraints.ts'
 import { own } from '../../support/data.ts'
 import { messageOf } from '../../support/errors.ts'
-import { capabilityNeeds, missingCapabilities } from '../../template/capabilities.ts'
-import { NESTED_STACK, parametersOf, resourcesOf, type Template, transformsOf } from '../../template/document.ts'
+import { parametersOf, resourcesOf, type Template, transformsOf } from '../../template/document.ts'
 import { problemsIn } from '../../template/problems.ts'
 import { parseTemplate } from '../../template/read.ts'
 import { dependenciesOf, inDependencyOrder, referencesIn } from '../../template/references.ts'
 import { factsOf, knownTypes } from '../../template/resource-facts.ts'
-import { invalid, notModelled, ServiceError } from './errors.ts'
+import { mayHaveAttribute } from './attributes.ts'
+import { invalid, notModelled } from './errors.ts'
+import { checkFunctionArity } from './function-arity.ts'
 
 export const SERVERLESS = 'AWS::Serverless-2016-10-31'
 const MODELLED_TRANSFORMS: readonly string[] = ['AWS::LanguageExtensions', SERVERLESS]
@@ -33,6 +34,8 @@ export function parseAndValidate(body: string): Template {
 export function checkDocument(template: Template): void {
   const [problem] = problemsIn(template)
   if (problem) throw invalid(`Template format error: ${problem.message}`)
+  // SAM passes calls through as they are, while any other macro may rewrite them.
+  if (transformsOf(template).every((name) => name === SERVERLESS)) checkFunctionArity(template)
   if (transformsOf(template).length > 0) return
 
   for (const [, resource] of resourcesOf(template)) {
@@ -43,10 +46,10 @@ export function checkDocument(template: Template): void {
   }
   for (const { target, attribute } of referencesIn([template.Resources, template.Outputs])) {
     const type = own(template.Resources, target)?.Type ?? ''
-    const isOpenEnded = type === NESTED_STACK || /CustomResource|ProvisionedProduct/.test(type)
-    if (attribute && !isOpenEnded && factsOf(type)?.attributes.includes(attribute) === false) {
-      throw invalid(`Template error: resource ${target} does not support attribute type ${attribute} in Fn::GetAtt`)
-    }
+    if (!attribute || mayHaveAttribute(type, attribute)) continue
+    throw invalid(
+      `Template error: resource ${target} does not support attribute type ${attribute} in Fn::GetAtt, according to the sandbox's copy of the specification of ${type}`,
+    )
   }
   const { blocked } = inDependencyOrder(dependenciesOf(template))
   if (blocked.length > 0) throw invalid(`Circular dependency between resources: [${blocked.join(', ')}]`)
@@ -60,15 +63,6 @@ function isMisspelt(type: string): boolean {
 export function checkTransforms(template: Template): void {
   const macro = transformsOf(template).find((name) => !MODELLED_TRANSFORMS.includes(name))
   if (macro) throw notModelled(`the macro ${macro}`)
-}
-
-export function checkCapabilities(template: Template, granted: readonly string[]): void {
-  const missing = missingCapabilities(
-    capabilityNeeds(template).map(({ capability }) => capability),
-    granted,
-  )
-  if (missing.length === 0) return
-  throw new ServiceError('InsufficientCapabilitiesException', `Requires capabilities : [${missing.join(', ')}]`)
 }
 
 /** Every parameter's value, defaults included. */
