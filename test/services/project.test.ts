@@ -1,6 +1,8 @@
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest'
 import { example, resultsOf } from '../project/support.ts'
 import { Project } from '../support/project.ts'
+import { providerAt } from '../support/provider.ts'
+import { echoing, topic } from '../support/templates.ts'
 import { type Moto, startMoto } from './support/moto.ts'
 
 let moto: Moto
@@ -49,4 +51,23 @@ it('takes a stack set to two accounts and two regions, updates it and destroys i
   expect((await sfn('describe audit')).parameters).toEqual({ Seconds: '60' })
   expect((await sfn('destroy audit')).result).toBe('deleted')
   expect((await project.binary('stack-set describe audit --json')).json.error.code).toBe('STACK_SET_NOT_FOUND')
+})
+
+it("sets, reads and clears the parameter overrides of a stack set's instance", async () => {
+  const project = new Project(
+    { 'audit.json': echoing({ Size: { Default: 's' } }, { Resources: { Topic: topic({ TopicName: 'audit' }) } }) },
+    moto.env,
+  )
+  await succeeding(project, 'stack-set deploy audit -f audit.json --accounts 111111111111 --regions us-east-1')
+  const sets = await providerAt(moto.endpoint).stackSets({ delegatedAdmin: false })
+  const rollout = { concurrency: undefined, failureTolerance: undefined, parallelRegions: false, regionOrder: [] }
+  const targets = { isOrganizational: false, ids: ['222222222222'], regions: ['eu-west-1'] }
+  const overrides = () => sets.overrides?.('audit', { account: '222222222222', region: 'eu-west-1' })
+
+  await sets.addInstances('audit', targets, rollout, { Size: 'm' })
+  expect(await overrides()).toEqual({ Size: 'm' })
+  await sets.setOverrides?.('audit', targets, rollout, { parameters: { Size: 'l' }, keptParameters: [] })
+  expect(await overrides()).toEqual({ Size: 'l' })
+  await sets.setOverrides?.('audit', targets, rollout, { parameters: {}, keptParameters: [] })
+  expect(await overrides()).toEqual({})
 })

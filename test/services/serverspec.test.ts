@@ -12,7 +12,8 @@ import { CreateBucketCommand, S3Client } from '@aws-sdk/client-s3'
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest'
 import { Project } from '../support/project.ts'
 import { nested } from '../support/templates.ts'
-import { freePort, type Moto, startMoto } from './support/moto.ts'
+import { freePort } from './support/emulator.ts'
+import { type Moto, startMoto } from './support/moto.ts'
 import { newKey, startSshd } from './support/sshd.ts'
 
 const PASSPHRASE = `it's a "pass" $phrase`

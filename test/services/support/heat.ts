@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { promisify } from 'node:util'
-import { freePort } from './moto.ts'
+import { freePort } from './emulator.ts'
 
 /** The interpreter that sees Debian's python3-heat. */
 export const HEAT_PYTHON = '/usr/bin/python3'
