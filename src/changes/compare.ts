@@ -1,19 +1,19 @@
+import {
+  NOT_YET_KNOWN,
+  type PropertyChange,
+  type Replacement,
+  type ResourceChange,
+  strongest,
+  type ValueChange,
+} from '../providers/resource-change.ts'
 import type { StackTree } from '../providers/stack.ts'
 import { formatPath, isRecord, mapDefined, own, type Path } from '../support/data.ts'
 import { NESTED_STACK, type Resource } from '../template/document.ts'
 import { callOf } from '../template/functions.ts'
 import { referencesIn } from '../template/references.ts'
 import { factsOf } from '../template/resource-facts.ts'
-import {
-  NOT_YET_KNOWN,
-  nameOf,
-  type PropertyChange,
-  type Replacement,
-  type ResourceChange,
-  strongest,
-  type ValueChange,
-} from './change.ts'
-import { isLostOnReplacement, removalOf } from './data-loss.ts'
+import { nameOf } from './change.ts'
+import { type HoldsData, isLostUnder, removalOf } from './data-loss.ts'
 import type { EvaluatedStack } from './evaluated.ts'
 import { differences, show } from './values.ts'
 
@@ -25,7 +25,7 @@ export interface StackPair {
 }
 
 /** A resource that is on both sides. */
-interface Survivor {
+interface KeptResource {
   readonly nestPath: readonly string[]
   readonly logicalId: string
   readonly resource: Resource
@@ -34,7 +34,7 @@ interface Survivor {
 
 /** A place in a property that refers to something. */
 interface Use {
-  readonly user: Survivor
+  readonly user: KeptResource
   readonly name: string
   readonly path: string
   readonly call: unknown
@@ -42,8 +42,8 @@ interface Use {
 
 const ATTRIBUTES = ['Metadata', 'CreationPolicy', 'UpdatePolicy', 'DeletionPolicy', 'UpdateReplacePolicy'] as const
 
-/** What only serves to reach a nested template. Its effects show inside. */
-export const PLUMBING: readonly string[] = ['TemplateURL', 'Parameters']
+/** The properties of a nested stack whose effects are shown inside that stack, and not as changes of their own. */
+export const NESTING_PROPERTIES: readonly string[] = ['TemplateURL', 'Parameters']
 
 /** Parents first. */
 export function pairsOf(pair: StackPair): StackPair[] {
@@ -55,21 +55,25 @@ export function pairsOf(pair: StackPair): StackPair[] {
   return [pair, ...nested]
 }
 
-export function compareResources(pairs: readonly StackPair[]): ResourceChange[] {
-  const survivors = pairs.map(survivorsOf)
-  spreadReplacements(survivors.flat())
+export function compareResources(pairs: readonly StackPair[], holdsData: HoldsData): ResourceChange[] {
+  const kept = pairs.map(keptResourcesOf)
+  spreadReplacements(kept.flat())
   return pairs.flatMap(({ deployed, before, after }, index) => {
     const added = [...after.resources].filter(([id]) => !before?.resources.has(id))
     const removed = [...(before?.resources ?? [])].filter(([id]) => !after.resources.has(id))
     return [
       ...added.map(([id, resource]) => addition(after, id, resource)),
-      ...(survivors[index] ?? []).filter(({ properties }) => properties.length > 0).map(modification),
-      ...removed.flatMap(([id, { Type }]) => (deployed ? removalOf(deployed, before, id, Type) : [])),
+      ...(kept[index] ?? [])
+        .filter(({ properties }) => properties.length > 0)
+        .map((candidate) => modification(candidate, holdsData)),
+      ...removed.flatMap(([id, { Type }]) =>
+        deployed ? removalOf({ stack: deployed, evaluated: before, holdsData }, id, Type) : [],
+      ),
     ]
   })
 }
 
-/** Of every stack of the tree, those that change and those that refer to something replaced. */
+/** The outputs that are edited or that refer to a replaced resource, in every stack of the tree. */
 export function compareOutputs(pairs: readonly StackPair[], changes: readonly ResourceChange[]): ValueChange[] {
   const replaced = new Set(changes.filter(({ replacement }) => replacement === 'yes').map((item) => `/${nameOf(item)}`))
   return pairs.flatMap(({ before, after }) => {
@@ -86,7 +90,9 @@ export function compareOutputs(pairs: readonly StackPair[], changes: readonly Re
 function propertiesOf(stack: EvaluatedStack, id: string, resource: Resource): Record<string, unknown> {
   const { Type, Properties = {} } = resource
   const isOpened = Type === NESTED_STACK && stack.nested(id) !== undefined
-  return isOpened ? mapDefined(Properties, (value, name) => (PLUMBING.includes(name) ? undefined : value)) : Properties
+  return isOpened
+    ? mapDefined(Properties, (value, name) => (NESTING_PROPERTIES.includes(name) ? undefined : value))
+    : Properties
 }
 
 function replacementBy(type: string, property: string): Replacement {
@@ -96,7 +102,7 @@ function replacementBy(type: string, property: string): Replacement {
   return !facts || facts.mayBeReplacedBy.includes(property) ? 'maybe' : 'no'
 }
 
-function survivorsOf({ before, after }: StackPair): Survivor[] {
+function keptResourcesOf({ before, after }: StackPair): KeptResource[] {
   return [...after.resources].flatMap(([logicalId, written]) => {
     const old = before?.resources.get(logicalId)
     if (!old) return []
@@ -114,16 +120,16 @@ function survivorsOf({ before, after }: StackPair): Survivor[] {
   })
 }
 
-function replacementOf({ properties }: Survivor): Replacement {
+function replacementOf({ properties }: KeptResource): Replacement {
   return strongest(properties.map(({ replacement }) => replacement))
 }
 
 /** A replaced resource has a new ID, which changes whatever refers to it, and may replace that in turn. */
-function spreadReplacements(survivors: readonly Survivor[]): void {
-  const queue = survivors.filter((survivor) => replacementOf(survivor) !== 'no')
+function spreadReplacements(kept: readonly KeptResource[]): void {
+  const queue = kept.filter((candidate) => replacementOf(candidate) !== 'no')
   if (queue.length === 0) return
   const uses = new Map<string, Use[]>()
-  for (const user of survivors) {
+  for (const user of kept) {
     for (const [name, value] of Object.entries(user.resource.Properties ?? {})) {
       for (const { path, call } of callsIn(value, [name])) {
         const use = { user, name, path: formatPath(path), call }
@@ -163,9 +169,9 @@ function addition(stack: EvaluatedStack, logicalId: string, resource: Resource):
   return { nestPath, logicalId, type: resource.Type, action: 'add', replacement: 'no', losesData: false, properties }
 }
 
-function modification(survivor: Survivor): ResourceChange {
-  const { nestPath, logicalId, resource, properties } = survivor
-  const replacement = replacementOf(survivor)
-  const losesData = replacement !== 'no' && isLostOnReplacement(resource.Type, resource)
+function modification(candidate: KeptResource, holdsData: HoldsData): ResourceChange {
+  const { nestPath, logicalId, resource, properties } = candidate
+  const replacement = replacementOf(candidate)
+  const losesData = replacement !== 'no' && isLostUnder(resource.UpdateReplacePolicy, resource.Type, holdsData)
   return { nestPath, logicalId, type: resource.Type, action: 'modify', replacement, losesData, properties }
 }

@@ -1,4 +1,3 @@
-import { orUnknown } from '../parameters/known-values.ts'
 import type { StackTree } from '../providers/stack.ts'
 import { defined, isRecord, mapDefined, mapValues, own } from '../support/data.ts'
 import {
@@ -13,8 +12,8 @@ import {
   type Template,
   transformsOf,
 } from '../template/document.ts'
-import { Evaluator, isKnown } from '../template/evaluate.ts'
-import { expandLoops } from '../template/for-each.ts'
+import { Evaluator, isKnown, orUnknown } from '../template/evaluate.ts'
+import { LANGUAGE_EXTENSIONS, parameterScope, withLoopsExpanded } from '../template/parameter-scope.ts'
 import { factsOf } from '../template/resource-facts.ts'
 import { holdsSecret, identityOf, secret, unknownSecret, unmarked } from './values.ts'
 
@@ -23,7 +22,7 @@ export interface TemplateTree {
   readonly children: ReadonlyMap<string, TemplateTree>
 }
 
-export interface Setting {
+export interface EvaluationInputs {
   readonly pseudo: Readonly<Record<string, string>>
   /** The value of a parameter that no parent passes. */
   given(nestPath: readonly string[], name: string): unknown
@@ -39,8 +38,6 @@ interface Position {
   readonly previous?: EvaluatedStack | undefined
 }
 
-const LOOPS = 'AWS::LanguageExtensions'
-
 /**
  * A template with its parameters, mappings and conditions worked in. A reference to a resource stays
  * a reference, to `/Nested/Resource`, and is followed through nested parameters and outputs.
@@ -48,29 +45,29 @@ const LOOPS = 'AWS::LanguageExtensions'
 export class EvaluatedStack {
   readonly nestPath: readonly string[]
   readonly source: TemplateTree
-  /** Those that only the service can run. */
+  /** The transforms that only the service can run. */
   readonly macros: readonly string[]
-  readonly #setting: Setting
+  readonly #inputs: EvaluationInputs
   readonly #position: Position
   readonly #template: Template
   readonly #evaluator: Evaluator
   readonly #decided: Readonly<Record<string, boolean | undefined>>
   readonly #memo = new Map<string, unknown>()
 
-  constructor(source: TemplateTree, setting: Setting, position: Position) {
+  constructor(source: TemplateTree, inputs: EvaluationInputs, position: Position) {
     this.nestPath = position.nestPath
     this.source = source
-    this.#setting = setting
+    this.#inputs = inputs
     this.#position = position
     const { template } = source
+    const pseudo = this.#pseudoParameters
     // A loop puts its values into logical IDs, so only conditions get to see a secret.
-    const concrete = new Evaluator(template, { ref: (name) => this.#concrete(name) })
-    const unroll = (): Template => expandLoops(template, (list) => concrete.value(list)) as Template
-    const transforms = transformsOf(template)
-    this.macros = transforms.filter((name) => name !== LOOPS)
-    this.#template = (transforms.includes(LOOPS) && orUnknown(unroll)) || template
+    const loopScope = parameterScope(template, (name) => this.#visibleText(name), pseudo)
+    const conditionScope = parameterScope(template, (name) => this.#secretText(name) ?? this.#visibleText(name), pseudo)
+    this.macros = transformsOf(template).filter((name) => name !== LANGUAGE_EXTENSIONS)
+    this.#template = withLoopsExpanded(template, loopScope)
     const written = this.#template.Conditions ?? {}
-    const judge = new Evaluator(this.#template, { ref: (name) => this.#revealed(name) ?? this.#concrete(name) })
+    const judge = new Evaluator(this.#template, conditionScope)
     this.#decided = mapValues(written, (_, name) => orUnknown(() => judge.condition(name)))
     this.#evaluator = new Evaluator(
       { ...this.#template, Conditions: { ...written, ...defined(this.#decided) } },
@@ -81,7 +78,7 @@ export class EvaluatedStack {
     )
   }
 
-  /** Those whose conditions hold. */
+  /** The resources whose conditions hold. */
   get resources(): ReadonlyMap<string, Resource> {
     return this.#once('resources', () => {
       const existing = resourcesOf(this.#template).filter(([id]) => this.#exists(id))
@@ -89,11 +86,19 @@ export class EvaluatedStack {
     })
   }
 
+  /** Without the outputs whose conditions are known to be false. */
+  get outputNames(): string[] {
+    return outputsOf(this.#template).flatMap(([name, { Condition = '' }]) =>
+      own(this.#decided, Condition) === false ? [] : [name],
+    )
+  }
+
+  /** Each output's value, and under `Name.Export` the name that it is exported by. */
   get outputs(): Record<string, unknown> {
     return Object.fromEntries(
-      outputsOf(this.#template).flatMap(([name, { Condition = '', Export }]) => {
-        if (own(this.#decided, Condition) === false) return []
-        return [[name, this.#output(name)], ...(Export ? [[`${name}.Export`, this.#value(Export.Name)]] : [])]
+      this.outputNames.flatMap((name) => {
+        const { Export } = own(this.#template.Outputs, name) ?? {}
+        return [[name, this.output(name)], ...(Export ? [[`${name}.Export`, this.#value(Export.Name)]] : [])]
       }),
     )
   }
@@ -112,8 +117,8 @@ export class EvaluatedStack {
     if (!declaration) return undefined
     const { passed } = this.#position
     const fromParent = isRecord(passed) ? own(passed, name) : undefined
-    const value = fromParent ?? this.#setting.given(this.nestPath, name) ?? declaration.Default
-    if (isSecret(declaration) || this.#setting.hides?.(this.nestPath, name))
+    const value = fromParent ?? this.#inputs.given(this.nestPath, name) ?? declaration.Default
+    if (isSecret(declaration) || this.#inputs.hides?.(this.nestPath, name))
       return value === undefined ? unknownSecret(name) : secret(value)
     if (value === undefined) return { Ref: name }
     if (isSsmType(declaration.Type)) return { 'Fn::ParameterStore': value }
@@ -132,7 +137,7 @@ export class EvaluatedStack {
       if (!source) return undefined
       const deployed = this.#position.deployed?.nested.find(({ nestPath }) => nestPath.at(-1) === id)
       const position = { nestPath: [...this.nestPath, id], passed: this.#value(Parameters), deployed, previous }
-      return new EvaluatedStack(source, this.#setting, position)
+      return new EvaluatedStack(source, this.#inputs, position)
     })
   }
 
@@ -160,26 +165,27 @@ export class EvaluatedStack {
     return this.hasSecrets ? secret(expression) : expression
   }
 
-  #output(name: string): unknown {
+  output(name: string): unknown {
     return this.#once(`output ${name}`, () => this.#value(own(this.#template.Outputs, name)?.Value))
   }
 
   #ref(name: string): unknown {
     const resource = own(this.#template.Resources, name)
-    if (!resource) return this.parameter(name) ?? this.#pseudo(name)
+    if (!resource) return this.parameter(name) ?? own(this.#pseudoParameters, name)
     return this.#reference({ Ref: this.#qualified(name) }, name, factsOf(resource.Type)?.identifier)
   }
 
-  #pseudo(name: string): string | undefined {
+  /** The service makes up a stack's ID, and the name of a nested stack. */
+  get #pseudoParameters(): Record<string, string | undefined> {
     const { deployed } = this.#position
-    if (name === 'AWS::StackName' && this.nestPath.length > 0) return deployed?.name
-    return name === 'AWS::StackId' ? deployed?.id : own(this.#setting.pseudo, name)
+    const name = this.nestPath.length > 0 ? { 'AWS::StackName': deployed?.name } : {}
+    return { ...this.#inputs.pseudo, ...name, 'AWS::StackId': deployed?.id }
   }
 
   #attribute(id: string, name: string): unknown {
     if (!own(this.#template.Resources, id)) return undefined
     const child = name.startsWith('Outputs.') ? this.nested(id) : undefined
-    const output = child ? child.#output(name.slice('Outputs.'.length)) : undefined
+    const output = child ? child.output(name.slice('Outputs.'.length)) : undefined
     return output ?? this.#reference({ 'Fn::GetAtt': [this.#qualified(id), name] }, id, name)
   }
 
@@ -193,25 +199,23 @@ export class EvaluatedStack {
     return ['', ...this.nestPath, id].join('/')
   }
 
-  /** The value of a parameter that holds a secret, if we have it. */
-  #revealed(name: string): unknown {
-    const [type, marked] = [own(this.source.template.Parameters, name)?.Type, this.parameter(name)]
-    if (type === undefined || isSsmType(type) || !holdsSecret(marked)) return undefined
+  /** The value of a parameter that holds a secret, if we have the secret. */
+  #secretText(name: string): unknown {
+    const marked = this.parameter(name)
+    if (!holdsSecret(marked)) return undefined
     const value = orUnknown(() => new Evaluator({}, { ref: () => undefined }).value(unmarked(marked)))
-    return value !== undefined && isKnown(value) ? parameterValue(type, String(value)) : undefined
+    return isKnown(value) ? value : undefined
   }
 
-  /** Conditions and loops need real values. Where we have none, the deployed one stands in. */
-  #concrete(name: string): unknown {
-    const type = own(this.source.template.Parameters, name)?.Type
-    if (type === undefined) return this.#pseudo(name)
+  /** Conditions and loops need real values, so the deployed value stands in for a value that is not known. */
+  #visibleText(name: string): unknown {
     const value = this.parameter(name)
     if (isKnown(value)) return value
     const deployed = own(this.#position.deployed?.parameters, name)
-    return deployed === undefined || deployed === MASK || isSsmType(type) ? undefined : parameterValue(type, deployed)
+    return deployed === MASK ? undefined : deployed
   }
 
-  /** Something that depends on itself finds `undefined`. */
+  /** Computes a value once. A value that depends on itself finds `undefined`. */
   #once<T>(key: string, compute: () => T): T {
     if (!this.#memo.has(key)) this.#memo.set(key, undefined).set(key, compute())
     return this.#memo.get(key) as T

@@ -1,9 +1,11 @@
+import type { ValueChange } from '../providers/resource-change.ts'
 import { flatten, lines, type Text } from '../ui/text.ts'
-import { type AccessChange, type Changes, nameOf, type ValueChange } from './change.ts'
+import { type AccessChange, type Changes, nameOf } from './change.ts'
+import { describeTarget, type Target } from './plan.ts'
 import { accessTable, fateOf, kindOf, resourceLines, summaryOf, valueLines } from './report.ts'
 
 /** For a pull request. Whatever comes from a template or a stack is set as code, so it cannot be markup. */
-export function changesMarkdown(title: string, stackName: string, all: Changes): string {
+export function changesMarkdown(title: string, stackName: string, all: Changes, target?: Target): string {
   const { changes, parameters, outputs, tags, iam, securityGroups, notes } = all
   const lost = changes.filter(({ losesData }) => losesData)
   const warning = [
@@ -25,6 +27,7 @@ export function changesMarkdown(title: string, stackName: string, all: Changes):
   }
   return [
     `### ${title} ${code(stackName)}: ${summaryOf(all)}`,
+    target && `Target: ${code(describeTarget(target))}`,
     lost.length > 0 && warning.join('\n'),
     rows.length > 0 && table(['Action', 'Resource', 'Type', 'Replaced because of'], rows),
     details.length > 0 && `<details><summary>Values</summary>\n\n${fenced(details)}\n\n</details>`,

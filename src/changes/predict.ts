@@ -1,84 +1,94 @@
 import { addressOf } from '../parameters/addresses.ts'
-import { currentValue, type Slot } from '../parameters/slots.ts'
+import { currentValue, type ParameterInput } from '../parameters/inputs.ts'
+import type { ValueChange } from '../providers/resource-change.ts'
 import { own } from '../support/data.ts'
 import { isSecret, MASK, NESTED_STACK } from '../template/document.ts'
 import { nodeAt } from '../template/tree.ts'
 import { compareAccess, firewallRulesOf, permissionsOf } from './access.ts'
-import { type Changes, nameOf, type ValueChange } from './change.ts'
+import { type Changes, nameOf } from './change.ts'
 import { compareOutputs, compareResources, pairsOf, type StackPair } from './compare.ts'
+import type { HoldsData } from './data-loss.ts'
 import { type Deployed, evaluateDeployed, pseudoParameters } from './deployed.ts'
 import { EvaluatedStack, type TemplateTree } from './evaluated.ts'
-import { differences, holdsSecret, secret, unknownSecret } from './values.ts'
+import { differences, holdsSecret, secret, unknownSecret, unknownValue } from './values.ts'
 
 export interface ProposedValue {
-  readonly slot: Slot
+  readonly input: ParameterInput
   /** `undefined` keeps a value that the service hides. */
   readonly value: string | undefined
+  /** What the value waits for, if another stack has yet to supply it. */
+  readonly unknown?: string | undefined
   readonly isSecret: boolean
-  /** Where the deployed value is hidden, whether to take this one for a different one. */
+  /** Whether the value counts as a change when the deployed value is hidden and cannot be compared. */
   readonly isTakenAsNew: boolean
 }
 
-export interface Proposal {
+export interface PredictionInput {
   readonly stackName: string
   readonly region: string
   readonly tree: TemplateTree
   readonly values: readonly ProposedValue[]
-  /** `undefined` keeps them. */
+  /** `undefined` keeps the stack's tags. */
   readonly tags: Readonly<Record<string, string>> | undefined
+  readonly holdsData: HoldsData
 }
 
-export interface Prediction extends Changes {
+export interface Prediction {
+  readonly changes: Changes
   readonly pairs: readonly StackPair[]
+  /** Set when the templates alone cannot tell what will change. The text says why, as a sentence. */
+  readonly incomplete?: string | undefined
 }
 
-/** What a proposal would change, worked out from the templates alone. Without `deployed`, the stack is new. */
-export function predict(deployed: Deployed | undefined, proposal: Proposal): Prediction {
-  const { stackName, region, tree, values, tags } = proposal
-  const stack = deployed?.stack
-  const secrets = values.filter((value) => value.isSecret).flatMap(({ slot }) => [slot.key, slot.address])
-  // What becomes a secret was one all along, though the service shows it.
+/** What a deployment would change, worked out from the templates alone. Without a deployed stack, the stack is new. */
+export function predict(deployed: Partial<Deployed>, proposed: PredictionInput): Prediction {
+  const { stackName, region, tree, values, tags, holdsData } = proposed
+  const stack = deployed.stack
+  const secrets = values.filter((value) => value.isSecret).flatMap(({ input }) => [input.key, input.address])
+  // A parameter that becomes a secret has its old value hidden too, though the service still shows that value.
   const isSecretNow = (nestPath: readonly string[], name: string): boolean => {
     const declaration = own(nodeAt(tree, nestPath)?.template.Parameters, name)
     return secrets.includes(addressOf(nestPath, name)) || (declaration !== undefined && isSecret(declaration))
   }
-  const before = deployed && evaluateDeployed(deployed, region, isSecretNow)
+  const before =
+    stack && deployed.templates && evaluateDeployed({ stack, templates: deployed.templates }, region, isSecretNow)
 
-  const isHidden = ({ key }: Slot): boolean => own(stack?.parameters, key) === MASK
-  const inputOf = ({ slot, value, isSecret: isMarked, isTakenAsNew }: ProposedValue): unknown => {
-    if (value === undefined || (isHidden(slot) && !isTakenAsNew)) return unknownSecret(slot.key)
-    return isMarked || isSecret(slot.declaration) ? secret(value) : value
+  const isHidden = ({ key }: ParameterInput): boolean => own(stack?.parameters, key) === MASK
+  const expressionOf = ({ input, value, isSecret: isMarked, isTakenAsNew, unknown }: ProposedValue): unknown => {
+    if (unknown !== undefined) return unknownValue(unknown)
+    if (value === undefined || (isHidden(input) && !isTakenAsNew)) return unknownSecret(input.key)
+    return isMarked || isSecret(input.declaration) ? secret(value) : value
   }
-  const nameIn = ({ node, key, address }: Slot): string => (node.nestPath.length === 0 ? key : address)
-  const inputs = new Map(values.map((value) => [nameIn(value.slot), inputOf(value)]))
+  const nameIn = ({ node, key, address }: ParameterInput): string => (node.nestPath.length === 0 ? key : address)
+  const given = new Map(values.map((value) => [nameIn(value.input), expressionOf(value)]))
   const after = new EvaluatedStack(
     tree,
     {
       pseudo: pseudoParameters(region, stackName, stack?.id),
-      given: (nestPath: readonly string[], name: string): unknown => inputs.get(addressOf(nestPath, name)),
+      given: (nestPath: readonly string[], name: string): unknown => given.get(addressOf(nestPath, name)),
     },
     { nestPath: [], deployed: stack, previous: before },
   )
 
   const pairs = pairsOf({ deployed: stack, before, after })
-  const parameterChange = (proposed: ProposedValue): ValueChange[] => {
-    const { slot } = proposed
-    const old = pairs.find((pair) => pair.after.nestPath.join() === slot.node.nestPath.join())?.before
+  const parameterChange = (value: ProposedValue): ValueChange[] => {
+    const { input } = value
+    const old = pairs.find((pair) => pair.after.nestPath.join() === input.node.nestPath.join())?.before
     if (before && !old) return []
-    const current = stack && currentValue(slot, stack)
-    const visible = current === 'hidden' ? unknownSecret(slot.key) : current?.value
-    const wasSecret = holdsSecret(old?.parameter(slot.node.nestPath.length === 0 ? slot.key : slot.name))
-    const was = visible !== undefined && (wasSecret || holdsSecret(inputOf(proposed))) ? secret(visible) : visible
-    return differences(was, inputOf(proposed), [slot.address])
+    const current = stack && currentValue(input, stack)
+    const visible = current === 'hidden' ? unknownSecret(input.key) : current?.value
+    const wasSecret = holdsSecret(old?.parameter(input.node.nestPath.length === 0 ? input.key : input.name))
+    const was = visible !== undefined && (wasSecret || holdsSecret(expressionOf(value))) ? secret(visible) : visible
+    return differences(was, expressionOf(value), [input.address])
   }
   const uncompared = values.filter(
-    ({ slot, value, isTakenAsNew }) => isHidden(slot) && value !== undefined && !isTakenAsNew,
+    ({ input, value, isTakenAsNew }) => isHidden(input) && value !== undefined && !isTakenAsNew,
   )
 
-  const changes = compareResources(pairs)
+  const changes = compareResources(pairs, holdsData)
   const changed = new Set(changes.map(nameOf))
-  return {
-    pairs,
+  const limits = pairs.flatMap((pair) => limitsOfPrediction(pair.after, stackName))
+  const all: Changes = {
     changes,
     parameters: values.flatMap(parameterChange),
     outputs: compareOutputs(pairs, changes),
@@ -87,14 +97,15 @@ export function predict(deployed: Deployed | undefined, proposal: Proposal): Pre
     securityGroups: compareAccess(before, after, firewallRulesOf, changed),
     notes: [
       ...uncompared.map(
-        ({ slot }) => `The deployed value of ${slot.address} is hidden, so it is taken to be the same.`,
+        ({ input }) => `The deployed value of ${input.address} is hidden, so it is taken to be the same.`,
       ),
-      ...pairs.flatMap((pair) => blindSpots(pair.after, stackName)),
+      ...limits,
     ],
   }
+  return { changes: all, pairs, incomplete: limits[0] }
 }
 
-function blindSpots(stack: EvaluatedStack, stackName: string): string[] {
+function limitsOfPrediction(stack: EvaluatedStack, stackName: string): string[] {
   const path = [stackName, ...stack.nestPath].join('/')
   const closed = [...stack.resources].filter(([id, { Type }]) => Type === NESTED_STACK && !stack.nested(id))
   return [

@@ -9,10 +9,10 @@ import type { StackPair } from './compare.ts'
 import type { EvaluatedStack } from './evaluated.ts'
 import { sorted } from './values.ts'
 
-/** A unified diff of the templates as written, each laid out the same way. `carriers` are left out. */
-export function rawDiff(stackName: string, pairs: readonly StackPair[], carriers: ReadonlySet<string>): string {
+/** A unified diff of the templates as written, each laid out the same way. `passthroughs` are left out. */
+export function rawDiff(stackName: string, pairs: readonly StackPair[], passthroughs: ReadonlySet<string>): string {
   const patches = pairs.flatMap(({ before, after }) => {
-    const [old, proposed] = [before, after].map((side) => (side ? writeYaml(comparable(side, carriers)) : ''))
+    const [old, proposed] = [before, after].map((side) => (side ? writeYaml(comparable(side, passthroughs)) : ''))
     if (old === proposed) return []
     const name = [stackName, ...after.nestPath].join('/')
     const options = { context: 3, headerOptions: FILE_HEADERS_ONLY }
@@ -38,23 +38,23 @@ export function colouredPatch(patch: string): Text {
   return lines(patch.split('\n').map(colour))
 }
 
-function comparable(stack: EvaluatedStack, carriers: ReadonlySet<string>): unknown {
+function comparable(stack: EvaluatedStack, passthroughs: ReadonlySet<string>): unknown {
   const { Parameters = {}, Resources, ...rest } = stack.source.template
   const declared = Object.entries(Parameters)
-    .filter(([name]) => !carriers.has(name))
+    .filter(([name]) => !passthroughs.has(name))
     .map(([name, item]) => [name, isSecret(item) && item.Default !== undefined ? { ...item, Default: MASK } : item])
   const resources = mapValues(Resources, (resource, id) => {
     const child = stack.source.children.get(id)?.template
-    return child ? withoutPlumbing(resource, child, carriers) : resource
+    return child ? withoutNestingProperties(resource, child, passthroughs) : resource
   })
   return sorted(inOneSpelling({ ...rest, Parameters: unlessEmpty(declared), Resources: resources }))
 }
 
-function withoutPlumbing(resource: Resource, child: Template, carriers: ReadonlySet<string>): unknown {
+function withoutNestingProperties(resource: Resource, child: Template, passthroughs: ReadonlySet<string>): unknown {
   const { TemplateURL: _, Parameters, ...rest } = resource.Properties ?? {}
   const isHidden = (name: string): boolean => isSecret(own(child.Parameters, name) ?? { Type: '' })
   const passed = Object.entries(isRecord(Parameters) ? Parameters : {})
-    .filter(([, value]) => !carriers.has(String(callOf(value)?.argument)))
+    .filter(([, value]) => !passthroughs.has(String(callOf(value)?.argument)))
     .map(([name, value]) => [name, isHidden(name) && isKnown(value) ? MASK : value])
   return { ...resource, Properties: { ...rest, Parameters: unlessEmpty(passed) } }
 }

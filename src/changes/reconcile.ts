@@ -1,8 +1,9 @@
 import type { PlannedChange } from '../providers/planner.ts'
+import type { PropertyChange, ResourceChange } from '../providers/resource-change.ts'
 import { NESTED_STACK } from '../template/document.ts'
-import { type Changes, NO_CHANGES, nameOf, type PropertyChange, type ResourceChange } from './change.ts'
-import { compareOutputs, PLUMBING, type StackPair } from './compare.ts'
-import { isLostOnRemoval, isLostOnReplacement, isLostUnder, removalOf } from './data-loss.ts'
+import { type Changes, NO_CHANGES, nameOf } from './change.ts'
+import { compareOutputs, NESTING_PROPERTIES, type StackPair } from './compare.ts'
+import { deletionPolicyOf, type HoldsData, isLostUnder, removalOf } from './data-loss.ts'
 import type { Prediction } from './predict.ts'
 import { keysOf, masked, type Origin, withoutSecrets } from './secret-flow.ts'
 
@@ -10,7 +11,11 @@ import { keysOf, masked, type Origin, withoutSecrets } from './secret-flow.ts'
  * The provider's plan says which resources change. The templates add what it leaves out: outputs, the
  * content of a removed stack, and which values come of a secret.
  */
-export function reconcile(planned: readonly PlannedChange[], { pairs, ...predicted }: Prediction): Changes {
+export function reconcile(
+  planned: readonly PlannedChange[],
+  { pairs, changes: predicted }: Prediction,
+  holdsData: HoldsData,
+): Changes {
   const predictions = new Map(predicted.changes.map((change) => [nameOf(change), change]))
   const changes = planned.flatMap((change): ResourceChange[] => {
     const { nestPath, logicalId, type, action, replacement } = change
@@ -20,46 +25,55 @@ export function reconcile(planned: readonly PlannedChange[], { pairs, ...predict
     const isOwn = pair.after.nestPath.length === nestPath.length
     const [before, after] = isOwn ? [pair.before, pair.after].map((side) => side?.resources.get(logicalId)) : []
 
-    if (type === NESTED_STACK && action === 'remove') return removedStack(change, pair)
+    if (type === NESTED_STACK && action === 'remove') return removedStack(change, pair, holdsData)
     const isOpened = type === NESTED_STACK && (change.hasOwnPlan || (isOwn && pair.after.nested(logicalId)))
     const inside =
       isOpened && !change.hasOwnPlan ? predicted.changes.filter((c) => nameOf(c).startsWith(`${name}/`)) : []
-    const given = change.properties.filter(({ path }) => !isOpened || !PLUMBING.includes(keysOf(path)[0] ?? ''))
+    const given = change.properties.filter(
+      ({ path }) => !isOpened || !NESTING_PROPERTIES.includes(keysOf(path)[0] ?? ''),
+    )
     const origin = { stacks: [pair.before, pair.after], resources: [before, after], type }
     const properties = withValues(given, origin, predictions.get(name)?.properties ?? [])
     if (isOpened && action === 'modify' && properties.length === 0) return inside
 
-    const isLost = action === 'remove' ? isLostOnRemoval(type, before) : isLostOnReplacement(type, after)
+    const declaredPolicy = action === 'remove' ? deletionPolicyOf(before) : after?.UpdateReplacePolicy
     const isGoing = action === 'remove' || replacement !== 'no'
-    const losesData = isGoing && (change.policy ? isLostUnder(change.policy, type) : isLost)
+    const losesData = isGoing && isLostUnder(change.policy ?? declaredPolicy, type, holdsData)
     return [{ nestPath, logicalId, type, action, replacement, losesData, properties }, ...inside]
   })
   return { ...predicted, changes, outputs: compareOutputs(pairs, changes), notes: [] }
 }
 
-/** For templates that we cannot evaluate. We cannot tell where a secret flows, so with any at all, no value is shown. */
-export function asPlanned(planned: readonly PlannedChange[], hasSecrets: boolean): Changes {
+/** A provider's plan for templates that sfn cannot evaluate. Any value may hold a secret, if the stack has secrets. */
+export function asPlanned(planned: readonly PlannedChange[], hasSecrets: boolean, isStateful: HoldsData): Changes {
   const changes = planned.map(({ policy = 'Delete', holdsData = false, hasOwnPlan: _, ...change }) => ({
     ...change,
-    losesData: holdsData && policy === 'Delete' && (change.action === 'remove' || change.replacement !== 'no'),
+    losesData:
+      (holdsData || isStateful(change.type)) &&
+      policy === 'Delete' &&
+      (change.action === 'remove' || change.replacement !== 'no'),
     properties: hasSecrets ? change.properties.map(masked) : change.properties,
   }))
   return { ...NO_CHANGES, changes }
 }
 
-function removedStack({ nestPath, logicalId, type }: PlannedChange, pair: StackPair): ResourceChange[] {
+function removedStack(
+  { nestPath, logicalId, type }: PlannedChange,
+  pair: StackPair,
+  holdsData: HoldsData,
+): ResourceChange[] {
   let { deployed, before } = pair
   for (const id of nestPath.slice(pair.after.nestPath.length)) {
     deployed = deployed?.nested.find((child) => child.nestPath.at(-1) === id)
     before = before?.nested(id)
   }
-  if (deployed) return removalOf(deployed, before, logicalId, type)
+  if (deployed) return removalOf({ stack: deployed, evaluated: before, holdsData }, logicalId, type)
   return [{ nestPath, logicalId, type, action: 'remove', replacement: 'no', losesData: false, properties: [] }]
 }
 
 /**
- * The service gives no values for some types and in some regions, and one with a secret in it has to
- * be masked whole. Ours stand in there, with only the secret itself masked.
+ * The service gives no values for some types and in some regions, and a value with a secret in it has to
+ * be masked whole. The predicted values stand in there, with only the secret itself masked.
  */
 function withValues(
   given: readonly PropertyChange[],

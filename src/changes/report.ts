@@ -1,14 +1,9 @@
 import { diffLines } from 'diff'
+import type { PropertyChange, ResourceChange, ValueChange } from '../providers/resource-change.ts'
 import { plural } from '../support/names.ts'
 import { columns, lines, oneLine, type Style, styled, type Text } from '../ui/text.ts'
-import {
-  type AccessChange,
-  type Changes,
-  nameOf,
-  type PropertyChange,
-  type ResourceChange,
-  type ValueChange,
-} from './change.ts'
+import { type AccessChange, type Changes, nameOf } from './change.ts'
+import { describeTarget, type StackPlan, type Target } from './plan.ts'
 
 type Kind = 'add' | 'change' | 'replace' | 'maybe replace' | 'remove'
 
@@ -38,11 +33,19 @@ export function summaryOf({ changes }: Changes): string {
   return parts.length > 0 ? parts.join(', ') : 'no resource changes'
 }
 
-export function changesReport(title: string, all: Changes): Text {
+export function targetLine(target: Target): Text {
+  return [styled('bold', 'Target'), `: ${describeTarget(target)}`]
+}
+
+export function planReport(plan: StackPlan, title = `Plan for ${plan.name}`): Text {
+  return changesReport(title, plan, plan)
+}
+
+export function changesReport(title: string, all: Changes, target?: Target): Text {
   const { changes, parameters, outputs, tags, iam, securityGroups, notes } = all
   const values = (list: readonly ValueChange[]): Text[] => list.flatMap((change) => valueLines(change, '  '))
   const blocks = [
-    [[styled('bold', title), `: ${summaryOf(all)}`]],
+    [...(target ? [targetLine(target)] : []), [styled('bold', title), `: ${summaryOf(all)}`]],
     section('Parameters', values(parameters)),
     section('Resources', changes.flatMap(resourceLines)),
     section('Outputs', values(outputs)),

@@ -1,7 +1,8 @@
+import type { NestedParameter } from '../parameters/unrecoverable-secrets.ts'
+import { NOT_YET_KNOWN, type ValueChange } from '../providers/resource-change.ts'
 import { own } from '../support/data.ts'
-import { MASK, type Resource } from '../template/document.ts'
-import { NOT_YET_KNOWN, type ValueChange } from './change.ts'
-import type { EvaluatedStack } from './evaluated.ts'
+import { isSecret, MASK, parametersOf, type Resource } from '../template/document.ts'
+import { EvaluatedStack, type TemplateTree } from './evaluated.ts'
 import { holdsSecret, isMap } from './values.ts'
 
 /** A value that the provider reports, and the templates that it may come from. */
@@ -21,16 +22,16 @@ export function keysOf(path: string): string[] {
 export function withoutSecrets<Change extends ValueChange>(
   change: Change,
   { stacks, resources, type }: Origin,
-  isSecret: (value: unknown) => boolean = holdsSecret,
+  isSensitive: (value: unknown) => boolean = holdsSecret,
 ): Change {
   const known = resources.filter((resource) => resource !== undefined)
   const isAsWritten = known.length > 0 && known.every((resource) => resource.Type === type)
   // Otherwise a macro made it, or a template that we do not have, and any secret within reach may be in it.
   const isHidden = isAsWritten
     ? known.some((resource) =>
-        [resource, resource.Properties].some((part) => partsAt(part, keysOf(change.path)).some(isSecret)),
+        [resource, resource.Properties].some((part) => partsAt(part, keysOf(change.path)).some(isSensitive)),
       )
-    : stacks.some((stack) => stack?.hasSecrets) || known.some(isSecret)
+    : stacks.some((stack) => stack?.hasSecrets) || known.some(isSensitive)
   return isHidden ? masked(change) : change
 }
 
@@ -48,4 +49,19 @@ function partsAt(value: unknown, keys: readonly string[]): unknown[] {
     const steps = keysOf(key.replaceAll('/', '.'))
     return path.startsWith(`${steps.join('.')}.`) ? partsAt(own(value, key), keys.slice(steps.length)) : []
   })
+}
+
+/** The parameters of nested templates that are passed a secret but are not `NoEcho`, so the service shows them. */
+export function exposedSecrets(tree: TemplateTree): NestedParameter[] {
+  const visit = (parent: EvaluatedStack): NestedParameter[] =>
+    [...parent.source.children.keys()].flatMap((id) => {
+      const child = parent.nested(id)
+      if (!child) return []
+      const exposed = parametersOf(child.source.template)
+        .filter(([name, declaration]) => !isSecret(declaration) && holdsSecret(child.parameter(name)))
+        .map(([name]) => ({ nestPath: child.nestPath, name }))
+      return [...exposed, ...visit(child)]
+    })
+  if (tree.children.size === 0) return []
+  return visit(new EvaluatedStack(tree, { pseudo: {}, given: () => undefined }, { nestPath: [] }))
 }

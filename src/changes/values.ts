@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
+import type { ValueChange } from '../providers/resource-change.ts'
 import { formatPath, isRecord, listOf, mapValues, own, type Path } from '../support/data.ts'
 import { MASK } from '../template/document.ts'
 import { type Call, callOf } from '../template/functions.ts'
-import type { ValueChange } from './change.ts'
 
 const SECRET = 'Fn::Secret'
 
@@ -16,7 +16,14 @@ export function unknownSecret(name: string): unknown {
   return secret({ 'Fn::Hidden': name })
 }
 
-/** Without its marks, to decide a condition by: never show it. */
+const UNKNOWN = 'Fn::Unknown'
+
+/** A value that another stack has yet to supply. `name` says which, as in `network.VpcId`. */
+export function unknownValue(name: string): unknown {
+  return { [UNKNOWN]: name }
+}
+
+/** A value with its secrets in the clear, for deciding a condition. The result must never be shown. */
 export function unmarked(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(unmarked)
   if (!isRecord(value)) return value
@@ -41,7 +48,7 @@ export function show(value: unknown): string {
   return spell(value, false)
 }
 
-/** Equal for values that the service takes as equal, such as 1 and "1". It spells out secrets: never show it. */
+/** Equal for values that the service takes as equal, such as 1 and "1". The result spells out secrets, and must never be shown. */
 export function identityOf(value: unknown): string {
   return spell(value, true)
 }
@@ -51,6 +58,7 @@ function spell(value: unknown, reveal: boolean): string {
   const spellCall = ({ name, argument }: Call): string => {
     const [first, second] = listOf(argument)
     if (name === SECRET) return reveal ? `${MASK}${text(argument)}` : MASK
+    if (name === UNKNOWN) return `(${text(argument)}, not known yet)`
     if (name === 'Fn::Base64') return text(argument)
     if (name === 'Fn::Join' && Array.isArray(second)) return second.map(text).join(text(first))
     if (name === 'Ref' || name === 'Fn::GetAtt') return `\${${listOf(argument).map(text).join('.').replace(/^\//, '')}}`

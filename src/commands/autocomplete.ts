@@ -23,9 +23,7 @@ export default class Autocomplete extends SfnCommand {
     if (!PROFILES[shell])
       throw badInput('USAGE', `There is no completion for ${shell}.`, 'Name bash, zsh or powershell.')
     const { default: WriteScripts } = await import('#autocomplete/create.js')
-    await this.inSession({ command: 'autocomplete', flags }, (session) =>
-      session.around(() => new WriteScripts([], this.config).run()),
-    )
+    await this.betweenHooks({ command: 'autocomplete', flags }, async () => new WriteScripts([], this.config).run())
     const folder = join(this.config.cacheDir, 'autocomplete')
     const isPowerShell = shell === 'powershell'
     const script = isPowerShell ? join(folder, 'functions', shell, 'sfn.ps1') : join(folder, `${shell}_setup`)

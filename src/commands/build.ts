@@ -20,10 +20,7 @@ export default class Build extends SfnCommand {
   }
 
   protected async execute({ flags }: Input<typeof Build>): Promise<Result> {
-    const [{ build }, { asText }] = await Promise.all([
-      import('../workflows/project/build.ts'),
-      import('../lint/report/text.ts'),
-    ])
+    const [{ build }, { asText }] = await Promise.all([import('../queries/build.ts'), import('../lint/report/text.ts')])
     const { files, report } = await build(this.runtime, flags)
     const paths = files.map((file) => relative(this.runtime.cwd, file))
     const findings = flags.lint === false || flags.json ? '' : ['\n\n', await asText(report)]

@@ -9,16 +9,14 @@ export default class Conf extends SfnCommand {
   }
 
   protected async execute({ flags }: Input<typeof Conf>): Promise<Result> {
-    const { generateSettings, visibleSettings } = await import('../workflows/setup/project.ts')
+    const { generateSettings, visibleSettings } = await import('../setup/project.ts')
     if (flags.generate) {
-      // No session: this is the way out for someone whose settings do not load.
+      // No context: this is the way out for someone whose settings do not load.
       const file = await generateSettings(this.runtime.cwd)
       return { json: { file }, text: `Wrote ${file}` }
     }
     const { writeYaml } = await import('../template/write.ts')
-    const settings = await this.inSession({ command: 'conf', flags }, (session) =>
-      session.around(async () => visibleSettings(session)),
-    )
+    const settings = await this.betweenHooks({ command: 'conf', flags }, async (context) => visibleSettings(context))
     return { json: settings, text: writeYaml(settings).trimEnd() }
   }
 }

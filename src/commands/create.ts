@@ -17,13 +17,13 @@ export default class Create extends SfnCommand {
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Create>): Promise<Result> {
     const { stackResult, templateResult } = await import('./shared/results.ts')
-    return this.inSession({ command: 'create', stackName, flags }, async (session) => {
+    return this.inContext({ command: 'create', stackName, flags }, async (context) => {
       if (flags.printOnly) {
-        const { previewTemplate } = await import('../workflows/templates/print.ts')
-        return templateResult(await previewTemplate(session, stackName, flags))
+        const { previewTemplate } = await import('../queries/print.ts')
+        return templateResult(await previewTemplate(context, stackName, flags))
       }
-      const { createStack } = await import('../workflows/stacks/deploy-stack.ts')
-      return stackResult((await createStack(session, stackName, flags)).stack, ['outputs'])
+      const { createStack } = await import('../engine/routes/stack.ts')
+      return stackResult((await createStack(context, stackName, flags)).stack, ['outputs'])
     })
   }
 }

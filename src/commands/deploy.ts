@@ -27,11 +27,15 @@ export default class Deploy extends SfnCommand {
   }
 
   protected async execute({ argv, flags }: Input<typeof Deploy>): Promise<Result> {
-    const [{ deployProject }, { projectResult }] = await Promise.all([
-      import('../workflows/project/deploy-project.ts'),
+    const [{ deployProject }, { deployActions }, { projectResult }] = await Promise.all([
+      import('../engine/routes/deploy.ts'),
+      import('../engine/resolve/actions.ts'),
       import('./shared/project-results.ts'),
     ])
-    const run = await this.inSession({ command: 'deploy', flags }, (session) => deployProject(session, argv, flags))
+    const run = await this.inContext(
+      { command: 'deploy', flags, actions: (context) => deployActions(context, argv, flags.withDependents) },
+      (context) => deployProject(context, argv, flags),
+    )
     const result = projectResult(run)
     if (!flags.dryRun) return result
     return {

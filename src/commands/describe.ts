@@ -18,11 +18,11 @@ export default class Describe extends SfnCommand {
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Describe>): Promise<Result> {
     const [{ describeStack }, { stackResult }] = await Promise.all([
-      import('../workflows/stacks/look.ts'),
+      import('../queries/describe.ts'),
       import('./shared/results.ts'),
     ])
-    const stack = await this.inSession({ command: 'describe', stackName, flags }, (session) =>
-      describeStack(session, stackName),
+    const stack = await this.inContext({ command: 'describe', stackName, flags }, (context) =>
+      describeStack(context, stackName),
     )
     const chosen = SECTIONS.filter((section) => flags[section])
     return stackResult(stack, chosen.length > 0 ? chosen : SECTIONS)

@@ -3,6 +3,7 @@ import { badInput } from '../support/errors.ts'
 import { optionalArg } from './shared/args.ts'
 import { type Input, type Result, SfnCommand } from './shared/command.ts'
 import { POLL_FLAGS, RUN_FLAGS } from './shared/flags.ts'
+import { GUARD_FLAGS } from './shared/plan-flags.ts'
 
 export default class Destroy extends SfnCommand {
   static override summary = 'Delete stacks.'
@@ -13,6 +14,7 @@ export default class Destroy extends SfnCommand {
   static override flags = {
     ...POLL_FLAGS,
     ...RUN_FLAGS,
+    ...GUARD_FLAGS,
     all: Flags.boolean({ summary: "Delete the project's stacks, each after those that need it." }),
   }
 
@@ -26,17 +28,17 @@ export default class Destroy extends SfnCommand {
     }
     if (flags.all) {
       const [{ destroyProject }, { projectResult }] = await Promise.all([
-        import('../workflows/project/destroy-project.ts'),
+        import('../engine/routes/destroy.ts'),
         import('./shared/project-results.ts'),
       ])
       return projectResult(
-        await this.inSession({ command: 'destroy', flags }, (session) => destroyProject(session, flags)),
+        await this.inContext({ command: 'destroy', flags }, (context) => destroyProject(context, flags)),
       )
     }
-    const { destroyStacks } = await import('../workflows/stacks/destroy.ts')
+    const { destroyStacks } = await import('../engine/routes/destroy.ts')
     const stackName = argv.length === 1 && /^[\w-]+$/.test(argv.join()) ? argv[0] : undefined
-    const stacks = await this.inSession({ command: 'destroy', stackName, flags }, (session) =>
-      destroyStacks(session, argv, flags),
+    const stacks = await this.inContext({ command: 'destroy', stackName, flags }, (context) =>
+      destroyStacks(context, argv),
     )
     return { json: { stacks }, text: stacks.map(({ name, status }) => `${name}  ${status}`).join('\n') }
   }

@@ -23,12 +23,12 @@ export default class Diff extends SfnCommand {
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Diff>): Promise<Result> {
     const [{ diffStack }, { differenceText }, { isEmpty }] = await Promise.all([
-      import('../workflows/plans/diff.ts'),
+      import('../queries/diff.ts'),
       import('./shared/diff-results.ts'),
       import('../changes/change.ts'),
     ])
-    const difference = await this.inSession({ command: 'diff', stackName, flags }, (session) =>
-      diffStack(session, stackName, flags),
+    const difference = await this.inContext({ command: 'diff', stackName, flags }, (context) =>
+      diffStack(context, stackName, flags),
     )
     const differs = !isEmpty(difference) || Boolean(difference.patch)
     return {

@@ -14,11 +14,11 @@ export default class Drift extends SfnCommand {
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Drift>): Promise<Result> {
     const [{ detectDrift }, { driftReport, hasDrifted }] = await Promise.all([
-      import('../workflows/stacks/drift.ts'),
+      import('../queries/drift.ts'),
       import('../changes/drift.ts'),
     ])
-    const drift = await this.inSession({ command: 'drift', stackName, flags }, (session) =>
-      detectDrift(session, stackName),
+    const drift = await this.inContext({ command: 'drift', stackName, flags }, (context) =>
+      detectDrift(context, stackName),
     )
     const drifted = drift.resources.some(hasDrifted)
     const resources = drift.resources.map(({ differences, ...resource }) => ({

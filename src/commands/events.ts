@@ -13,12 +13,12 @@ export default class Events extends SfnCommand {
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Events>): Promise<Result> {
     const [{ readEvents }, { eventLine }] = await Promise.all([
-      import('../workflows/stacks/events.ts'),
+      import('../queries/events.ts'),
       import('../ui/stacks.ts'),
     ])
     const { terminal } = this.runtime
-    const events = await this.inSession({ command: 'events', stackName, flags }, (session) =>
-      readEvents(session, stackName, flags, (event, name) => {
+    const events = await this.inContext({ command: 'events', stackName, flags }, (context) =>
+      readEvents(context, stackName, flags, (event, name) => {
         if (!terminal.mode.json || flags.poll) terminal.print(eventLine(event, name, 'date'))
       }),
     )

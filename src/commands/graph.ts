@@ -33,17 +33,16 @@ export default class Graph extends SfnCommand {
 
   protected async execute({ flags }: Input<typeof Graph>): Promise<Result> {
     const [{ graphTemplate }, { formatOf, graphResult }] = await Promise.all([
-      import('../workflows/templates/graph.ts'),
+      import('../queries/graph.ts'),
       import('./shared/graph-results.ts'),
     ])
     const format = flags.format ?? formatOf(flags.writeToFile)
-    const graph = await this.inSession({ command: 'graph', flags }, async (session) =>
-      flags.stacks
-        ? session.around(async () =>
-            (await import('../workflows/project/project-graph.ts')).graphProject(session, flags.style),
-          )
-        : graphTemplate(session, flags),
-    )
+    const invocation = { command: 'graph', flags }
+    const graph = await (flags.stacks
+      ? this.betweenHooks(invocation, async (context) =>
+          (await import('../queries/project-graph.ts')).graphProject(context, flags.style),
+        )
+      : this.inContext(invocation, (context) => graphTemplate(context, flags)))
     return graphResult(graph, format, flags.writeToFile, this.runtime.cwd)
   }
 }

@@ -8,10 +8,8 @@ export default class Init extends SfnCommand {
   static override args = { folder: optionalArg('Where to put it. The default is the working directory.') }
 
   protected async execute({ args: { folder }, flags }: Input<typeof Init>): Promise<Result> {
-    const { initProject } = await import('../workflows/setup/project.ts')
-    const result = await this.inSession({ command: 'init', flags }, (session) =>
-      session.around(() => initProject(session, folder)),
-    )
+    const { initProject } = await import('../setup/project.ts')
+    const result = await this.betweenHooks({ command: 'init', flags }, async (context) => initProject(context, folder))
     const lines = [
       ...result.created.map((file) => `Created ${file}`),
       ...result.kept.map((file) => `Kept your ${file}`),

@@ -20,12 +20,12 @@ export default class Inspect extends SfnCommand {
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Inspect>): Promise<Result> {
     const [{ inspectStack }, { inspectionResult, parseQuery }] = await Promise.all([
-      import('../workflows/stacks/inspect.ts'),
+      import('../queries/inspect.ts'),
       import('./shared/inspect-results.ts'),
     ])
     const query = flags.attribute === undefined ? undefined : parseQuery(flags.attribute)
-    const inspection = await this.inSession({ command: 'inspect', stackName, flags }, (session) =>
-      inspectStack(session, stackName, flags),
+    const inspection = await this.inContext({ command: 'inspect', stackName, flags }, (context) =>
+      inspectStack(context, stackName, flags),
     )
     return inspectionResult(inspection, query)
   }

@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core'
-import { SEVERITIES } from '../lint/contract.ts'
 import { FORMATS, type LintReport } from '../lint/report/report.ts'
+import { SEVERITIES } from '../settings/lint-types.ts'
 import { badInput, EXIT } from '../support/errors.ts'
 import type { Text } from '../ui/text.ts'
 import { optionalArg } from './shared/args.ts'
@@ -47,11 +47,11 @@ export default class Lint extends SfnCommand {
   protected async execute({ argv, flags }: Input<typeof Lint>): Promise<Result> {
     if (flags.json && flags.format) throw badInput('USAGE', '--json and --format exclude each other.', 'Use one.')
     const [{ runCheck }, { lintFiles }] = await Promise.all([
-      import('../workflows/lint/check.ts'),
-      import('../workflows/lint/lint-files.ts'),
+      import('../queries/lint/check.ts'),
+      import('../queries/lint/lint-files.ts'),
     ])
-    const report = await runCheck(this.runtime, { command: 'lint', flags }, (session) =>
-      lintFiles(session, argv, flags),
+    const report = await runCheck(this.runtime, { command: 'lint', flags }, (context) =>
+      lintFiles(context, argv, flags),
     )
     return {
       json: { findings: report.findings, suppressed: report.suppressed },

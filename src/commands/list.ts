@@ -10,10 +10,10 @@ export default class List extends SfnCommand {
 
   protected async execute({ flags }: Input<typeof List>): Promise<Result> {
     const [{ listStacks }, { stackTable }] = await Promise.all([
-      import('../workflows/stacks/look.ts'),
+      import('../queries/describe.ts'),
       import('../ui/stacks.ts'),
     ])
-    const stacks = await this.inSession({ command: 'list', flags }, (session) => listStacks(session, flags.status))
+    const stacks = await this.inContext({ command: 'list', flags }, (context) => listStacks(context, flags.status))
     if (stacks.length > 0) return { json: stacks, text: stackTable(stacks) }
     this.runtime.terminal.info('No stacks.')
     return { json: stacks }

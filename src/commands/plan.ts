@@ -23,12 +23,12 @@ export default class Plan extends SfnCommand {
   }
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Plan>): Promise<Result> {
-    return this.inSession({ command: 'plan', stackName, flags }, async (session) => {
-      const { discardResult, listResult, runPlan } = await import('./shared/plan-results.ts')
-      if (flags.list) return listResult(session, stackName)
-      return flags.discard === undefined
-        ? runPlan(session, stackName, flags)
-        : discardResult(session, stackName, flags.discard)
-    })
+    const { discardResult, listResult, planActions, runPlan } = await import('./shared/plan-results.ts')
+    const { list, discard } = flags
+    const invocation = { command: 'plan', stackName, flags }
+    if (list) return this.inContext(invocation, (context) => listResult(context, stackName))
+    if (discard !== undefined)
+      return this.inContext(invocation, (context) => discardResult(context, stackName, discard))
+    return this.inContext({ ...invocation, actions: planActions }, (context) => runPlan(context, stackName, flags))
   }
 }

@@ -20,9 +20,9 @@ export default class Print extends SfnCommand {
 
   protected async execute({ flags }: Input<typeof Print>): Promise<Result> {
     const [{ printTemplate }, { templateResult }] = await Promise.all([
-      import('../workflows/templates/print.ts'),
+      import('../queries/print.ts'),
       import('./shared/results.ts'),
     ])
-    return templateResult(await this.inSession({ command: 'print', flags }, (session) => printTemplate(session, flags)))
+    return templateResult(await this.inContext({ command: 'print', flags }, (context) => printTemplate(context, flags)))
   }
 }

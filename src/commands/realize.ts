@@ -17,12 +17,13 @@ export default class Realize extends SfnCommand {
   }
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Realize>): Promise<Result> {
-    const [{ realizePlan }, { stackResult }] = await Promise.all([
-      import('../workflows/plans/realize.ts'),
+    const [{ realizePlan }, { planActions: actions }, { stackResult }] = await Promise.all([
+      import('../engine/routes/realize.ts'),
+      import('../engine/resolve/actions.ts'),
       import('./shared/results.ts'),
     ])
-    const { stack } = await this.inSession({ command: 'realize', stackName, flags }, (session) =>
-      realizePlan(session, stackName, flags),
+    const { stack } = await this.inContext({ command: 'realize', stackName, flags, actions }, (context) =>
+      realizePlan(context, stackName, flags),
     )
     return stackResult(stack, ['outputs'])
   }

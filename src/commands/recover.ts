@@ -1,6 +1,7 @@
 import { requiredArg } from './shared/args.ts'
 import { type Input, type Result, SfnCommand } from './shared/command.ts'
 import { commaList, POLL_FLAGS } from './shared/flags.ts'
+import { GUARD_FLAGS } from './shared/plan-flags.ts'
 
 export default class Recover extends SfnCommand {
   static override summary = 'Explain a stuck stack, and offer the step that frees it.'
@@ -16,12 +17,16 @@ export default class Recover extends SfnCommand {
     skip: commaList({ helpValue: '[NESTED/]RESOURCE', summary: 'Resources that a continued rollback passes over.' }),
     retain: commaList({ helpValue: 'RESOURCE', summary: 'Resources that a retried delete leaves behind.' }),
     ...POLL_FLAGS,
+    ...GUARD_FLAGS,
   }
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Recover>): Promise<Result> {
-    const { recoverStack } = await import('../workflows/stacks/recover.ts')
-    const recovered = await this.inSession({ command: 'recover', stackName, flags }, (session) =>
-      recoverStack(session, stackName, flags),
+    const [{ recoverStack }, { recoverActions: actions }] = await Promise.all([
+      import('../engine/routes/recover.ts'),
+      import('../engine/resolve/actions.ts'),
+    ])
+    const recovered = await this.inContext({ command: 'recover', stackName, flags, actions }, (context) =>
+      recoverStack(context, stackName, flags),
     )
     return { json: recovered, text: `${recovered.name}  ${recovered.status}` }
   }

@@ -14,11 +14,11 @@ export default class Status extends SfnCommand {
 
   protected async execute({ argv, flags }: Input<typeof Status>): Promise<Result> {
     const [{ projectStatus }, { outcomeTable }] = await Promise.all([
-      import('../workflows/project/status.ts'),
+      import('../queries/status.ts'),
       import('../ui/outcomes.ts'),
     ])
-    const stacks = await this.inSession({ command: 'status', flags }, (session) =>
-      session.around(() => projectStatus(session, argv)),
+    const stacks = await this.betweenHooks({ command: 'status', flags }, async (context) =>
+      projectStatus(context, argv),
     )
     const isBehind = stacks.some(({ result }) => result !== 'current')
     return {

@@ -8,10 +8,10 @@ export default class Trace extends SfnCommand {
 
   protected async execute({ flags }: Input<typeof Trace>): Promise<Result> {
     const [{ traceTemplate }, { traceReport }] = await Promise.all([
-      import('../workflows/templates/trace.ts'),
+      import('../queries/trace.ts'),
       import('../ui/trace.ts'),
     ])
-    const parts = await this.inSession({ command: 'trace', flags }, (session) => traceTemplate(session, flags))
+    const parts = await this.inContext({ command: 'trace', flags }, (context) => traceTemplate(context, flags))
     return { json: { parts }, text: traceReport(parts, this.runtime.cwd) }
   }
 }

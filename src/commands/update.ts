@@ -26,19 +26,19 @@ export default class Update extends SfnCommand {
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Update>): Promise<Result> {
     if (flags.planOnly && !flags.printOnly) {
-      const { runPlan } = await import('./shared/plan-results.ts')
-      return this.inSession({ command: 'plan', stackName, flags }, (session) =>
-        runPlan(session, stackName, flags, true),
+      const { planActions: actions, runPlan } = await import('./shared/plan-results.ts')
+      return this.inContext({ command: 'plan', stackName, flags, actions }, (context) =>
+        runPlan(context, stackName, flags, true),
       )
     }
     const { stackResult, templateResult } = await import('./shared/results.ts')
-    return this.inSession({ command: 'update', stackName, flags }, async (session) => {
+    return this.inContext({ command: 'update', stackName, flags }, async (context) => {
       if (flags.printOnly) {
-        const { previewTemplate } = await import('../workflows/templates/print.ts')
-        return templateResult(await previewTemplate(session, stackName, flags))
+        const { previewTemplate } = await import('../queries/print.ts')
+        return templateResult(await previewTemplate(context, stackName, flags))
       }
-      const { updateStack } = await import('../workflows/stacks/deploy-stack.ts')
-      return stackResult((await updateStack(session, stackName, flags)).stack, ['outputs'])
+      const { updateStack } = await import('../engine/routes/stack.ts')
+      return stackResult((await updateStack(context, stackName, flags)).stack, ['outputs'])
     })
   }
 }

@@ -7,8 +7,8 @@ export default class Validate extends SfnCommand {
   static override flags = { ...TEMPLATE_FLAGS, ...BUCKET_FLAGS }
 
   protected async execute({ flags }: Input<typeof Validate>): Promise<Result> {
-    const { validateTemplate } = await import('../workflows/templates/validate.ts')
-    const nodes = await this.inSession({ command: 'validate', flags }, (session) => validateTemplate(session, flags))
+    const { validateTemplate } = await import('../queries/validate.ts')
+    const nodes = await this.inContext({ command: 'validate', flags }, (context) => validateTemplate(context, flags))
     return {
       json: { valid: true, templates: nodes.map(({ name, file, nestPath }) => ({ name, file, nestPath })) },
       text: [...new Set(nodes.map(({ file }) => `${file} is valid.`))].join('\n'),

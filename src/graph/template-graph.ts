@@ -1,8 +1,8 @@
-import { orUnknown } from '../parameters/known-values.ts'
 import { isRecord, own } from '../support/data.ts'
-import { parameterValue, resourcesOf, type Template } from '../template/document.ts'
-import { Evaluator } from '../template/evaluate.ts'
+import { resourcesOf, type Template } from '../template/document.ts'
+import { Evaluator, orUnknown } from '../template/evaluate.ts'
 import { expandLoops } from '../template/for-each.ts'
+import { parameterScope } from '../template/parameter-scope.ts'
 import { type Reference, referencesIn, referencesOf } from '../template/references.ts'
 import { nodesOf, type TemplateNode } from '../template/tree.ts'
 import type { Edge, Graph, GraphNode } from './graph.ts'
@@ -96,11 +96,10 @@ function clusterOf(nestPath: readonly string[]): string | undefined {
 
 /** Loops run over their parameters' defaults. */
 function unrolled(template: Template): Template {
-  const ref = (name: string): unknown => {
-    const { Type = '', Default } = own(template.Parameters, name) ?? {}
-    return Default === undefined ? undefined : parameterValue(Type, String(Default))
-  }
-  const evaluator = new Evaluator(template, { ref })
+  const evaluator = new Evaluator(
+    template,
+    parameterScope(template, (name) => own(template.Parameters, name)?.Default),
+  )
   // One that has none is drawn once, for a member that stands for them all.
   const members = (collection: unknown): unknown => {
     const list = orUnknown(() => evaluator.value(collection))

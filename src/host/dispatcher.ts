@@ -6,7 +6,12 @@ import type { LoadedPlugin } from './loader.ts'
 import type { Host } from './plugin.ts'
 
 type Handler = (event: unknown, host: Host) => unknown
-type Call = () => Promise<void>
+
+interface Call {
+  readonly plugin: LoadedPlugin
+  readonly method: string
+  readonly handler: Handler
+}
 
 export interface Attachments {
   /** The plugins listed under one key of `callbacks`. */
@@ -14,27 +19,36 @@ export interface Attachments {
   hostFor(plugin: LoadedPlugin): Host
 }
 
+/** The commands whose form of a hook runs, as `beforeRealize` and `beforeUpdate` both do for `sfn realize`. */
+type Commands = readonly string[]
+
 export class Dispatcher {
-  /** A second command whose own hooks run too, as `beforeRealize` does beside `beforeUpdate`. */
-  alsoAs: string | undefined
   readonly #attachments: Attachments
 
   constructor(attachments: Attachments) {
     this.#attachments = attachments
   }
 
-  /** Runs a hook that guards what follows: the first failure stops it. Returns whether any plugin ran. */
-  async run<H extends 'afterConfig' | 'template' | 'before'>(hook: H, event: HookEvents[H]): Promise<boolean> {
-    const calls = this.#calls(hook, event)
-    for (const call of calls) await call()
+  /**
+   * Runs a hook that guards what follows, so the first failure stops the rest. The calls that the commands in `except`
+   * lead to are left out. Returns whether any plugin ran.
+   */
+  async run<H extends 'afterConfig' | 'template' | 'before'>(
+    hook: H,
+    event: HookEvents[H],
+    commands: Commands,
+    except?: Commands,
+  ): Promise<boolean> {
+    const calls = this.#calls(hook, commands, except)
+    for (const call of calls) await this.#call(call, event, false)
     return calls.length > 0
   }
 
-  /** Runs a hook that reports what happened: every plugin has its turn. Returns their failures. */
-  async runAll<H extends 'after' | 'failed'>(hook: H, event: HookEvents[H]): Promise<SfnError[]> {
+  /** Runs a hook that reports what happened, so every plugin has its turn. Returns their failures. */
+  async runAll<H extends 'after' | 'failed'>(hook: H, event: HookEvents[H], commands: Commands): Promise<SfnError[]> {
     const failures: SfnError[] = []
-    for (const call of this.#calls(hook, event)) {
-      await call().catch((error: SfnError) => {
+    for (const call of this.#calls(hook, commands)) {
+      await this.#call(call, event, hook === 'failed').catch((error: SfnError) => {
         if (error.exitCode === EXIT.interrupted && hook === 'after') throw error
         failures.push(error)
       })
@@ -42,26 +56,24 @@ export class Dispatcher {
     return failures
   }
 
-  #calls(hook: Hook, event: { readonly command: string }): Call[] {
-    const commands = new Set([this.alsoAs ?? event.command, event.command])
-    const methods = [...[...commands].map((command) => commandHook(hook, command)), hook]
+  hasCalls(hook: Hook, commands: Commands, except?: Commands): boolean {
+    return this.#calls(hook, commands, except).length > 0
+  }
+
+  #calls(hook: Hook, commands: Commands, except?: Commands): Call[] {
+    const methods = [...new Set(commands.map((command) => commandHook(hook, command))), hook]
     const plugins = new Set([...methods, 'default'].flatMap((key) => this.#attachments.under(key)))
+    const made = except ? this.#calls(hook, except) : []
     return [...plugins].flatMap((plugin) =>
       methods.flatMap((method) => {
         const handler = (plugin.definition as unknown as Record<string, unknown>)[method]
-        if (typeof handler !== 'function') return []
-        return [(): Promise<void> => this.#call(plugin, method, handler as Handler, event, hook === 'failed')]
+        const wasMade = made.some((call) => call.plugin === plugin && call.method === method)
+        return typeof handler === 'function' && !wasMade ? [{ plugin, method, handler: handler as Handler }] : []
       }),
     )
   }
 
-  async #call(
-    plugin: LoadedPlugin,
-    method: string,
-    handler: Handler,
-    event: unknown,
-    isCleanup: boolean,
-  ): Promise<void> {
+  async #call({ plugin, method, handler }: Call, event: unknown, isCleanup: boolean): Promise<void> {
     const host = this.#attachments.hostFor(plugin)
     const announce = (stage: string): void => {
       if (!plugin.definition.quiet) host.ui.info(`Callback ${method} ${plugin.name}: ${stage}`)

@@ -4,7 +4,7 @@ import type { SessionHandler } from '../providers/aws/sessions.ts'
 import type { StackReader } from '../providers/stack.ts'
 import type { Account, Settings } from '../settings/types.ts'
 import type { Clock } from '../support/clock.ts'
-import type { Ui } from '../ui/contract.ts'
+import type { Ui } from '../support/ui.ts'
 import type { AnyFacts, CoreCommand, Hook, HookEvents, TemplateFacts } from './events.ts'
 import type { Lazy, ProviderDefinition, Translator } from './provider-plugin.ts'
 

@@ -1,6 +1,6 @@
+import type { Severity } from '../settings/lint-types.ts'
 import type { Path } from '../support/data.ts'
 import type { TemplateNode } from '../template/tree.ts'
-import type { Severity } from './contract.ts'
 
 /** One template, and what is known of its deployment. */
 export interface Subject {

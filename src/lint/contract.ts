@@ -1,10 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { Severity } from '../settings/lint-types.ts'
 import type { Path } from '../support/data.ts'
 import type { Template } from '../template/document.ts'
 
 /** Gravest first. */
-export const SEVERITIES = ['error', 'warning', 'info'] as const
-export type Severity = (typeof SEVERITIES)[number]
 
 export interface Finding {
   /** From the working directory, when the file is inside it. */
@@ -73,33 +72,4 @@ export interface RuleSet {
 /** Gives a rule set its types. */
 export function defineRuleSet(ruleSet: RuleSet): RuleSet {
   return ruleSet
-}
-
-/** Hides the findings that fit every key given. `*` stands for any text. */
-export interface Suppression {
-  /** A rule, a rule set, or `set/rule`. */
-  rule?: string
-  /** A logical ID. */
-  resource?: string
-  /** A glob, from the settings file's folder. */
-  file?: string
-}
-
-export interface LintSettings {
-  /** Folders of rule files. */
-  directories?: string[]
-  /** Files of cfn-lint custom rules. */
-  customRules?: string[]
-  /** Resource schemas, or folders of them, that add to the built-in ones or tighten them. */
-  schemas?: string[]
-  /** The only rule sets to apply. */
-  enable?: string[]
-  disable?: string[]
-  /** Rule sets whose findings cannot be suppressed. */
-  enforce?: string[]
-  /** Text is short for `{ rule }`. */
-  ignore?: (string | Suppression)[]
-  /** Makes a one-line Guard rule fail where its property is missing. */
-  strict?: boolean
-  failOn?: Severity | 'never'
 }

@@ -1,7 +1,7 @@
+import type { Severity } from '../settings/lint-types.ts'
 import { isRecord, own, type Path } from '../support/data.ts'
 import { resourcesOf } from '../template/document.ts'
 import { type Checker, type Remark, type Subject, shown } from './checker.ts'
-import type { Severity } from './contract.ts'
 import { readLines } from './lines.ts'
 import { foreignPattern, isTypeName } from './patterns.ts'
 

@@ -1,11 +1,12 @@
 import { compile, TreeInterpreter } from '@jmespath-community/jmespath'
 import type { StandardSchemaV1 } from '@standard-schema/spec'
+import { SEVERITIES } from '../settings/lint-types.ts'
 import { formatPath, isRecord, type Path } from '../support/data.ts'
 import { messageOf } from '../support/errors.ts'
 import { suggesting } from '../support/names.ts'
 import type { Template } from '../template/document.ts'
 import { type Checker, fault, type Remark, type Subject, shown } from './checker.ts'
-import { type Context, type Definition, type Rule, type RuleSet, SEVERITIES } from './contract.ts'
+import type { Context, Definition, Rule, RuleSet } from './contract.ts'
 import { pathsOf } from './offenders.ts'
 import { compileQuery, type Match } from './path-query.ts'
 

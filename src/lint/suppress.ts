@@ -1,9 +1,9 @@
 import { relative, sep } from 'node:path'
 import picomatch from 'picomatch'
+import type { LintSettings } from '../settings/lint-types.ts'
 import { isRecord, listOf, own } from '../support/data.ts'
 import type { TemplateNode } from '../template/tree.ts'
 import type { Remark } from './checker.ts'
-import type { LintSettings } from './contract.ts'
 
 export type Suppressor = (ruleSet: string, remark: Remark, node: TemplateNode) => boolean
 

@@ -1,31 +1,25 @@
-import type { StackReader } from '../providers/stack.ts'
-import { readStackTree, requireStack, stacksOf } from '../providers/stack-tree.ts'
+import type { StackTree } from '../providers/stack.ts'
+import { stacksOf } from '../providers/stack-tree.ts'
 import { badInput } from '../support/errors.ts'
 import { didYouMean, loosen } from '../support/names.ts'
 import { matching, requireAddress } from './addresses.ts'
-import type { Slot } from './slots.ts'
+import type { ParameterInput } from './inputs.ts'
 
 export interface AppliedOutput {
   /** The stack as the user named it, with any `location__`. */
   readonly applied: string
-  /** The same, followed by the path to the nested stack that has the output. */
+  /** `applied`, followed by the path to the nested stack that has the output. */
   readonly origin: string
   readonly name: string
-  readonly value: string
+  /** `undefined` for an output that gets its value when the applied stack is deployed. */
+  readonly value: string | undefined
 }
 
 /** From `[[location__]stack__]Output` to a parameter. */
 export type Mapping = readonly [from: string, to: string]
 
 /** The outputs of a stack and of all its nested stacks, weakest first: a parent beats what it nests. */
-export async function readOutputs(
-  applied: string,
-  readerAt: (location?: string) => Promise<StackReader>,
-): Promise<AppliedOutput[]> {
-  // A stack's name has no underscores, but a location's may.
-  const [, location, name = applied] = /^(.+)__(.+)$/.exec(applied) ?? []
-  const reader = await readerAt(location)
-  const tree = await readStackTree(reader, await requireStack(reader, name))
+export function outputsToApply(applied: string, tree: StackTree): AppliedOutput[] {
   const stacks = stacksOf(tree).toSorted((a, b) => b.nestPath.length - a.nestPath.length)
   const outputs = stacks.flatMap(({ nestPath, outputs }) =>
     Object.entries(outputs).map(([key, value]) => ({
@@ -36,7 +30,7 @@ export async function readOutputs(
     })),
   )
   if (Object.keys(tree.outputs).length > 0 || /^(?:UPDATE|IMPORT|CREATE_COMPLETE)/.test(tree.status)) return outputs
-  const fix = `See what is happening with \`sfn events ${name}\`.`
+  const fix = `See what is happening with \`sfn events ${tree.name}\`.`
   throw badInput('STACK_NOT_READY', `${applied} is in ${tree.status}, so it has no outputs to apply.`, fix)
 }
 
@@ -50,15 +44,15 @@ export function parseMapping(written: string): Mapping {
   )
 }
 
-/** The output for each open slot that has one. A mapping beats a match by name, and a later stack an earlier one. */
+/** The output for each open input that has one. A mapping beats a match by name, and a later stack an earlier one. */
 export function matchOutputs(
-  slots: readonly Slot[],
-  isOpen: (slot: Slot) => boolean,
+  inputs: readonly ParameterInput[],
+  isOpen: (input: ParameterInput) => boolean,
   outputsFor: (address: string) => readonly AppliedOutput[],
   mappings: readonly Mapping[],
   warn: (message: string) => void,
 ): Map<string, AppliedOutput> {
-  const addresses = slots.map(({ address }) => address)
+  const addresses = inputs.map(({ address }) => address)
   const mapped = new Map(
     mappings.map(([from, to]) => {
       const address = requireAddress(to, addresses, 'parameter', `the mapping of ${from}`)
@@ -66,25 +60,25 @@ export function matchOutputs(
     }),
   )
   const matches = new Map<string, AppliedOutput>()
-  for (const slot of slots.filter(isOpen)) {
-    const candidates = mapped.get(slot.address) ?? named(slot.name, outputsFor(slot.address))
+  for (const input of inputs.filter(isOpen)) {
+    const candidates = mapped.get(input.address) ?? named(input.name, outputsFor(input.address))
     const winner = candidates.at(-1)
     if (!winner) continue
     // An output that passes a secret on is masked as well, and the mask must never be taken for the value.
-    if (/^\*{4,}$/.test(winner.value)) {
-      warn(`The output ${winner.name} of ${winner.origin} is masked, so it is not applied to ${slot.address}.`)
+    if (/^\*{4,}$/.test(winner.value ?? '')) {
+      warn(`The output ${winner.name} of ${winner.origin} is masked, so it is not applied to ${input.address}.`)
       continue
     }
     const losers = candidates.filter(({ value }) => value !== winner.value).map(({ origin }) => origin)
     if (losers.length > 0) {
-      warn(`${losers.join(', ')} and ${winner.origin} disagree on ${slot.address}; ${winner.origin} wins.`)
+      warn(`${losers.join(', ')} and ${winner.origin} disagree on ${input.address}; ${winner.origin} wins.`)
     }
-    matches.set(slot.address, winner)
+    matches.set(input.address, winner)
   }
   return matches
 }
 
-/** Within one stack, an exact name shuts out the loose ones. */
+/** Within one stack, an output with the exact name wins over outputs that match only loosely. */
 function named(name: string, outputs: readonly AppliedOutput[]): AppliedOutput[] {
   const loose = outputs.filter((output) => loosen(output.name) === loosen(name))
   return loose.filter(

@@ -3,8 +3,8 @@ import { isRecord, listOf, own } from '../support/data.ts'
 import { badInput, hasCode, listed, messageOf } from '../support/errors.ts'
 import { formatPlace } from '../support/place.ts'
 import { parametersOf, type Rule } from '../template/document.ts'
-import { Evaluator } from '../template/evaluate.ts'
-import { type Foresight, orUnknown } from './known-values.ts'
+import { Evaluator, orUnknown } from '../template/evaluate.ts'
+import type { ResolvedTemplate } from './resolved-template.ts'
 
 export interface RuleContext {
   inventory(parameterType: string): Promise<Inventory>
@@ -20,7 +20,7 @@ type Reach = 'account' | 'parameters'
 type Verdict = { readonly failures: string[]; readonly isCertain: boolean }
 
 /** Checks the `Rules` section of each template. A rule that cannot be decided here is left to the service. */
-export async function checkRules(templates: readonly Foresight[], context: RuleContext): Promise<void> {
+export async function checkRules(templates: readonly ResolvedTemplate[], context: RuleContext): Promise<void> {
   const account = new AccountFacts(context)
   const failures: string[] = []
   for (const template of templates) {
@@ -45,7 +45,7 @@ export async function checkRules(templates: readonly Foresight[], context: RuleC
   }
 }
 
-function judge(rule: Rule, template: Foresight, account: AccountFacts): Verdict {
+function judge(rule: Rule, template: ResolvedTemplate, account: AccountFacts): Verdict {
   const truthOver = (reach: Reach, expression: unknown): boolean | undefined => {
     const lookUp = (name: string, argument: unknown): unknown => account.lookUp(name, argument, template, reach)
     return orUnknown(() => new Evaluator(template.node.template, { ...template.scope, lookUp }).truth(expression))
@@ -77,7 +77,7 @@ class AccountFacts {
     this.#context = context
   }
 
-  lookUp(name: string, argument: unknown, { node, scope }: Foresight, reach: Reach): unknown {
+  lookUp(name: string, argument: unknown, { node, scope }: ResolvedTemplate, reach: Reach): unknown {
     const [subject = '', attribute = ''] = listOf(argument).map(String)
     const complete = (values?: unknown[]): unknown[] | undefined => (values?.includes(undefined) ? undefined : values)
     const attributes = (type: string, ids?: unknown[]): unknown[] | undefined =>

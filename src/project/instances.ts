@@ -14,7 +14,7 @@ const SHAPES = {
 } as const
 
 /** An account or an organisational unit, in a region. */
-export interface Target {
+export interface InstanceTarget {
   readonly id: string
   readonly region: string
 }
@@ -36,22 +36,22 @@ export function parseShare(what: string, written: string | number | undefined, l
   throw badInput('USAGE', `"${written}" is not a valid ${what}.`, fix)
 }
 
-export function targetOf({ account, organizationalUnit, region }: StackInstance): Target {
+export function targetOf({ account, organizationalUnit, region }: StackInstance): InstanceTarget {
   return { id: organizationalUnit ?? account, region }
 }
 
-export function everyTarget(ids: readonly string[], regions: readonly string[]): Target[] {
+export function everyTarget(ids: readonly string[], regions: readonly string[]): InstanceTarget[] {
   return regions.flatMap((region) => ids.map((id) => ({ id, region })))
 }
 
 /** A test of whether a target is one of `targets`. */
-export function among(targets: readonly Target[]): (target: Target) => boolean {
+export function among(targets: readonly InstanceTarget[]): (target: InstanceTarget) => boolean {
   const keys = new Set(targets.map(({ id, region }) => `${id} ${region}`))
   return ({ id, region }) => keys.has(`${id} ${region}`)
 }
 
 /** An operation takes each of some accounts in each of some regions. These cover `targets`, and nothing else. */
-export function inOperations(targets: readonly Target[], isOrganizational: boolean): Targets[] {
+export function inOperations(targets: readonly InstanceTarget[], isOrganizational: boolean): Targets[] {
   const idsByRegion = new Map<string, Set<string>>()
   for (const { id, region } of targets) idsByRegion.set(region, (idsByRegion.get(region) ?? new Set<string>()).add(id))
   const operations = new Map<string, { ids: string[]; regions: string[] }>()

@@ -2,6 +2,9 @@ import pLimit from 'p-limit'
 import { asSfnError, EXIT, type SfnError } from '../support/errors.ts'
 import type { Order } from './order.ts'
 
+/** The `reason` of a stack that Ctrl-C kept from starting. */
+export const INTERRUPTED = 'interrupted'
+
 export interface Outcome<Result extends string = string> {
   readonly name: string
   readonly result: Result | 'failed' | 'skipped'
@@ -31,12 +34,12 @@ export function runInOrder<Result extends string>(
   const attempt = async (name: string): Promise<Outcome<Result>> => {
     try {
       if (!isInterrupted && !schedule.signal.aborted) return { name, ...(await schedule.work(name)) }
-      causes.set(name, 'interrupted')
-      return { name, result: 'skipped', reason: 'interrupted' }
+      causes.set(name, INTERRUPTED)
+      return { name, result: 'skipped', reason: INTERRUPTED }
     } catch (thrown) {
       const error = asSfnError(thrown)
       isInterrupted ||= error.exitCode === EXIT.interrupted
-      causes.set(name, error.exitCode === EXIT.interrupted ? 'interrupted' : `${name} failed`)
+      causes.set(name, error.exitCode === EXIT.interrupted ? INTERRUPTED : `${name} failed`)
       return { name, result: 'failed', error }
     }
   }

@@ -1,7 +1,7 @@
-import type { ValueChange } from '../changes/change.ts'
 import { badInput } from '../support/errors.ts'
 import type { Planner, PlanStore } from './planner.ts'
-import type { Operation } from './provider.ts'
+import type { Operation } from './request.ts'
+import type { ValueChange } from './resource-change.ts'
 import type { StackResource } from './stack.ts'
 import type { StackSets } from './stack-sets.ts'
 
@@ -74,7 +74,10 @@ const LACKING: Readonly<Record<keyof Abilities, [cannot: string, fix: string]>> 
   inspector: ['look up nodes or load balancers', '`sfn describe` shows the resources.'],
 }
 
-export function abilityOf<Name extends keyof Abilities>(provider: Abilities, name: Name): NonNullable<Abilities[Name]> {
+export function abilityOf<View extends { readonly [Key in Name]?: object }, Name extends keyof Abilities>(
+  provider: View,
+  name: Name,
+): NonNullable<View[Name]> {
   const ability = provider[name]
   if (ability) return ability
   const [cannot, fix] = LACKING[name]

@@ -1,5 +1,5 @@
-import type { ResourceChange } from '../changes/change.ts'
-import type { Operation, StackRequest } from './provider.ts'
+import type { Operation, StackRequest } from './request.ts'
+import type { ResourceChange } from './resource-change.ts'
 import type { CapabilityDemand } from './stack.ts'
 
 export interface PlanSummary {

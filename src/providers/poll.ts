@@ -15,7 +15,11 @@ export function needsAnotherPoll<T>(
   toleratedFailures = TOLERATED_FAILURES,
 ): boolean {
   if (!poll.failed) return !isDone(poll.value)
-  return poll.failures <= toleratedFailures && TRANSIENT_ERRORS.some((code) => hasCode(poll.error, code))
+  return poll.failures <= toleratedFailures && isTransient(poll.error)
+}
+
+export function isTransient(error: unknown): boolean {
+  return TRANSIENT_ERRORS.some((code) => hasCode(error, code))
 }
 
 /** Reads at once, and then at growing intervals, until `isDone` accepts the result. */

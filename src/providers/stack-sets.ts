@@ -1,4 +1,4 @@
-import type { ParameterValues, StackRequest } from './provider.ts'
+import type { ParameterValues, StackRequest } from './request.ts'
 
 /** A stack set's permission model: self-managed with the user's roles, or service-managed by the organisation. */
 export interface Permissions {

@@ -35,6 +35,10 @@ export function readStackTree(reader: StackReader, root: Stack): Promise<StackTr
   return read(root, [])
 }
 
+export function resourceCount(tree: StackTree): number {
+  return stacksOf(tree).flatMap(({ resources }) => resources.filter(({ status }) => status !== DELETED)).length
+}
+
 /** Every stack of a tree, parents first. */
 export function stacksOf(tree: StackTree): StackTree[] {
   return [tree, ...tree.nested.flatMap(stacksOf)]

@@ -14,6 +14,9 @@ export const DELETED = 'DELETE_COMPLETE'
 /** The empty shell that a change set for a new stack leaves. It never settles by itself. */
 export const UNDER_REVIEW = 'REVIEW_IN_PROGRESS'
 
+/** A stack whose creation was rolled back. It can only be deleted. */
+export const FAILED_CREATION = 'ROLLBACK_COMPLETE'
+
 export function isInProgress(status: string): boolean {
   return status.endsWith('_IN_PROGRESS') && status !== UNDER_REVIEW
 }
@@ -39,6 +42,7 @@ export function isAboutTheStack(event: StackEvent): boolean {
 export function wayOut(
   { name, status, isRetryable }: Pick<StackSummary, 'name' | 'status' | 'isRetryable'>,
   rollback = true,
+  updateCommand = `sfn update ${shellWord(name)}`,
 ): string | undefined {
   const stack = shellWord(name)
   const destroy = `\`sfn destroy ${stack}\``
@@ -59,7 +63,7 @@ export function wayOut(
     case 'CREATE_FAILED':
     case 'UPDATE_FAILED':
       if (!rollback) return undefined
-      return `Try again with \`sfn update ${stack} --no-rollback\`, or undo it with ${recover}.`
+      return `Try again with \`${updateCommand} --no-rollback\`, or undo it with ${recover}.`
     default:
       return undefined
   }

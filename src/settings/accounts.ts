@@ -16,11 +16,11 @@ export function accountFor(settings: Settings, location: string | undefined = se
 function layerAccount(base: Account, over: Account): Account {
   // Only AWS's keys are known here, so for another provider, naming it is how a location starts afresh.
   if (over.provider && [over.provider, base.provider ?? 'aws'].some((name) => name !== 'aws')) return { ...over }
-  const { provider, region, endpoint, externalId, ...identity } = base
+  const { provider, region, endpoint, externalId, accountId, ...identity } = base
   const hasOwnIdentity = Boolean(over.profile ?? over.accessKeyId ?? over.supplier)
   return {
     ...defined({ provider, region, endpoint }),
-    ...(hasOwnIdentity ? {} : { ...identity, ...(over.roleArn ? {} : defined({ externalId })) }),
+    ...(hasOwnIdentity ? {} : { ...identity, ...(over.roleArn ? {} : defined({ externalId, accountId })) }),
     ...defined(over),
   }
 }

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini'
 import en from 'zod/v4/locales/en.js'
-import { lintSection } from '../lint/settings.ts'
-import { formatPath, isRecord, type Path } from '../support/data.ts'
+import { formatPath, isRecord, listOf, type Path } from '../support/data.ts'
 import { badInput, listed } from '../support/errors.ts'
 import { CAPABILITIES } from '../template/capabilities.ts'
+import { lintSection } from './lint.ts'
 import { mapOf, name, names, oneOrMore, section } from './shapes.ts'
 import type { Config, EnvironmentConfig } from './types.ts'
 
@@ -13,8 +13,15 @@ const positive: z.ZodMiniType = z.int().check(z.positive())
 const scalar: z.ZodMiniType = z.union([z.string(), z.number(), z.boolean()], 'expected text, a number or a boolean')
 const text: z.ZodMiniType = z.pipe(scalar, z.transform(String))
 
+const accountId: z.ZodMiniType = z.pipe(text, z.string().check(z.regex(/^\d{12}$/, 'expected an ID of 12 digits')))
+const accountIds: z.ZodMiniType = z.pipe(
+  z.transform((value: unknown) => listOf(value)),
+  z.array(accountId).check(z.minLength(1, 'must not be empty')),
+)
+
 const awsAccount: z.ZodMiniType = section({
   provider: name,
+  accountId: accountIds,
   region: name,
   endpoint: z.url({ protocol: /^https?$/, error: 'expected a URL that starts with http:// or https://' }),
   profile: name,
@@ -69,6 +76,7 @@ const stackShape: Record<string, z.ZodMiniType> = {
   mappings: mapOf(z.union([name, z.array(name)], 'expected the name of a parameter, or a list of them')),
   ignoreParameters: names,
   location: name,
+  protectData: z.boolean(),
 }
 
 const share: z.ZodMiniType = z.union(
@@ -110,6 +118,7 @@ const environment: z.ZodMiniType = z.partial(
 const HOMES: Readonly<Record<string, string>> = {
   region: 'credentials',
   profile: 'credentials',
+  accountId: 'credentials',
   tags: 'options',
   capabilities: 'options',
 }
@@ -128,6 +137,9 @@ const config: z.ZodMiniType = section(
     interactiveParameters: z.boolean(),
     ignoreParameters: names,
     options,
+    protectData: z.boolean(),
+    statefulTypes: names,
+    requireEnv: z.boolean(),
     callbacks: mapOf(z.optional(names)),
     plugins: mapOf(mapOf(z.unknown())),
     stacks,

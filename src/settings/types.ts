@@ -1,5 +1,5 @@
-import type { LintSettings } from '../lint/contract.ts'
 import type { Capability } from '../template/capabilities.ts'
+import type { LintSettings } from './lint-types.ts'
 
 export interface Credentials {
   readonly accessKeyId: string
@@ -14,6 +14,8 @@ export type CredentialsSupplier = () => Promise<Credentials>
 /** Where requests go and who makes them. Whatever is left out comes from the SDK's own chain. */
 export interface Account {
   provider?: string
+  /** The account IDs that stacks may be changed in. A caller from any other account is refused. */
+  accountId?: string | string[]
   region?: string
   endpoint?: string
   profile?: string
@@ -75,6 +77,8 @@ export interface StackSettings extends NestedStackSettings {
   location?: string
   /** Stacks that `deploy` finishes first, although nothing is taken from them. */
   dependsOn?: string[]
+  /** Overrides the general `protectData` for this stack. */
+  protectData?: boolean
 }
 
 export interface StackSetSettings extends Omit<StackSettings, 'dependsOn' | 'options'> {
@@ -134,6 +138,12 @@ export interface Config {
   interactiveParameters?: boolean
   ignoreParameters?: string[]
   options?: StackOptions
+  /** Makes every route that loses data need `--allow-data-loss`. */
+  protectData?: boolean
+  /** More resource types that hold data. Globs are allowed. */
+  statefulTypes?: string[]
+  /** Refuses to change stacks without `--env`. */
+  requireEnv?: boolean
   /** `require`, `default`, a hook such as `before`, or a command's hook such as `beforeCreate`. */
   callbacks?: Record<string, string | string[]>
   plugins?: Record<string, Record<string, unknown>>

@@ -67,6 +67,12 @@ export function amend(error: SfnError, changes: SfnErrorOptions & { message?: st
   return new SfnError(error.code, message, { fix, exitCode, details, cause: error, ...options })
 }
 
+/** Exit 2 promises that nothing was changed, so once something has changed, bad input is a plain failure. */
+export function afterChange(thrown: unknown): never {
+  const error = asSfnError(thrown)
+  throw error.exitCode === EXIT.badInput ? amend(error, { exitCode: EXIT.failed }) : error
+}
+
 /** One problem as a sentence, several as a list under a heading. */
 export function listed(heading: string, problems: readonly string[]): string {
   if (problems.length === 1) return problems.join('')

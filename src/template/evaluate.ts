@@ -160,3 +160,13 @@ export class Evaluator {
     return { 'Fn::Join': ['', pieces] }
   }
 }
+
+/** Gives `undefined` for an expression that cannot be evaluated here, which leaves the verdict to the service. */
+export function orUnknown<T>(evaluate: () => T): T | undefined {
+  try {
+    return evaluate()
+  } catch (error) {
+    if (error instanceof EvaluationError) return undefined
+    throw error
+  }
+}

@@ -36,6 +36,12 @@ export function nodesOf(root: TemplateNode): TemplateNode[] {
   return [root, ...[...root.children.values()].flatMap(nodesOf)]
 }
 
+/** A copy whose documents can be changed without changing the original's. */
+export function copyTree(node: TemplateNode): TemplateNode {
+  const children = new Map([...node.children].map(([id, child]) => [id, copyTree(child)]))
+  return { ...node, template: structuredClone(node.template), children }
+}
+
 export function nodeAt<Node extends { readonly children: ReadonlyMap<string, Node> }>(
   root: Node,
   nestPath: readonly string[],

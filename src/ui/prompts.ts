@@ -1,6 +1,6 @@
 import { confirm, input, password, search, select } from '@inquirer/prompts'
 import { interrupted } from '../support/errors.ts'
-import type { Question } from './contract.ts'
+import type { Question } from '../support/ui.ts'
 import { discardTypeAhead, type Keyboard } from './type-ahead.ts'
 
 export interface PromptContext {

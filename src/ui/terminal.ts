@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
 import picocolors from 'picocolors'
 import { badInput, type SfnError } from '../support/errors.ts'
-import type { Question, Ui } from './contract.ts'
+import type { Question, Ui } from '../support/ui.ts'
 import type { PromptContext } from './prompts.ts'
 import { Redactor } from './redactor.ts'
 import { clipper, defuse, flatten, styled, type Text } from './text.ts'

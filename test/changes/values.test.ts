@@ -1,10 +1,10 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { pathFromPointer } from '../../src/changes/change.ts'
 import { EvaluatedStack } from '../../src/changes/evaluated.ts'
 import { differences, identityOf, secret, show, sorted } from '../../src/changes/values.ts'
+import { readNote, writeNote } from '../../src/engine/plan/note.ts'
+import { pathFromPointer } from '../../src/providers/resource-change.ts'
 import { formatPath } from '../../src/support/data.ts'
-import { readNote, writeNote } from '../../src/workflows/plans/plan-note.ts'
 
 const word = fc.stringMatching(/^[a-z]{1,4}$/)
 const { data } = fc.letrec<{ data: unknown }>((tie) => ({

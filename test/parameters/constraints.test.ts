@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { violation } from '../../src/parameters/constraints.ts'
-import { matchesJavaPattern } from '../../src/parameters/java-pattern.ts'
+import { violation } from '../../src/template/constraints.ts'
+import { matchesJavaPattern } from '../../src/template/java-pattern.ts'
 
 describe('a constraint', () => {
   it.each([

@@ -48,7 +48,7 @@ async function observe({ line, given }: Route, variant: string) {
 
 /** By command line, the calls that the release skipped by mistake. Their absence is no promise. */
 const SKIPPED_BY_MISTAKE = [
-  [/^(?:plan|realize|deploy) /, /^afterConfig(?:Create|Update) /],
+  [/^(?:plan|realize|deploy|stack-set deploy) |--plan-only/, /^afterConfig(?:Create|Update) /],
   [/^(?:recover|deploy) /, /^afterConfigDestroy /],
   [/^stack-set (?:deploy|destroy) /, /^[a-z]+(?:Config)?Destroy /],
 ] as const

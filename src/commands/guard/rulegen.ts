@@ -10,9 +10,9 @@ export default class GuardRulegen extends SfnCommand {
   }
 
   protected async execute({ flags }: Input<typeof GuardRulegen>): Promise<Result> {
-    const { rulesFromTemplate } = await import('../../workflows/lint/guard.ts')
-    const rules = await this.inSession({ command: 'guard', flags }, (session) =>
-      session.around(() => rulesFromTemplate(session, flags.template, flags.output)),
+    const { rulesFromTemplate } = await import('../../queries/lint/guard.ts')
+    const rules = await this.betweenHooks({ command: 'guard', flags }, async (context) =>
+      rulesFromTemplate(context, flags.template, flags.output),
     )
     return { json: { rules }, text: flags.output === undefined ? rules : undefined }
   }

@@ -21,12 +21,12 @@ export default class GuardTest extends SfnCommand {
 
   protected async execute({ flags }: Input<typeof GuardTest>): Promise<Result> {
     const [{ runCheck }, { testRules }, { testSuites, testText }] = await Promise.all([
-      import('../../workflows/lint/check.ts'),
-      import('../../workflows/lint/guard.ts'),
+      import('../../queries/lint/check.ts'),
+      import('../../queries/lint/guard.ts'),
       import('../../lint/report/guard.ts'),
     ])
-    const { results, hasFailed } = await runCheck(this.runtime, { command: 'guard', flags }, (session) =>
-      testRules(session, flags),
+    const { results, hasFailed } = await runCheck(this.runtime, { command: 'guard', flags }, (context) =>
+      testRules(context, flags),
     )
     const json = { results }
     const text = await inFormat(flags.outputFormat, { json, text: testText(results), suites: testSuites(results) })

@@ -33,12 +33,12 @@ export default class GuardValidate extends SfnCommand {
 
   protected async execute({ flags }: Input<typeof GuardValidate>): Promise<Result> {
     const [{ runCheck }, { validateData }, { validationSuites, validationText }] = await Promise.all([
-      import('../../workflows/lint/check.ts'),
-      import('../../workflows/lint/guard.ts'),
+      import('../../queries/lint/check.ts'),
+      import('../../queries/lint/guard.ts'),
       import('../../lint/report/guard.ts'),
     ])
-    const { results, errors, exitCode } = await runCheck(this.runtime, { command: 'guard', flags }, (session) =>
-      validateData(session, flags),
+    const { results, errors, exitCode } = await runCheck(this.runtime, { command: 'guard', flags }, (context) =>
+      validateData(context, flags),
     )
     for (const { data, message } of errors) this.runtime.terminal.info(`Error: ${data} was not judged. ${message}`)
     const summary: readonly string[] = flags.showSummary ?? ['fail']

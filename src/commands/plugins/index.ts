@@ -1,4 +1,4 @@
-import type { PluginListing } from '../../workflows/setup/manage-plugins.ts'
+import type { PluginListing } from '../../setup/manage-plugins.ts'
 import { type Input, type Result, SfnCommand } from '../shared/command.ts'
 
 export default class Plugins extends SfnCommand {
@@ -6,10 +6,10 @@ export default class Plugins extends SfnCommand {
   static override examples = ['sfn plugins']
 
   protected async execute({ flags }: Input<typeof Plugins>): Promise<Result> {
-    const { listPlugins } = await import('../../workflows/setup/manage-plugins.ts')
+    const { listPlugins } = await import('../../setup/manage-plugins.ts')
     const { columns, lines, styled } = await import('../../ui/text.ts')
-    const plugins = await this.inSession({ command: 'plugins', flags }, (session) =>
-      session.around(() => listPlugins(this.runtime, session.settings)),
+    const plugins = await this.betweenHooks({ command: 'plugins', flags }, async (context) =>
+      listPlugins(this.runtime, context.settings),
     )
     const report = plugins.flatMap((plugin) => [
       [styled('bold', plugin.name), '  ', styled('dim', plugin.origin)],

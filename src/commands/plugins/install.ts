@@ -8,9 +8,9 @@ export default class PluginsInstall extends SfnCommand {
   static override examples = ['sfn plugins install ./sfn-plugin-notify-1.0.0.tgz']
   static override args = { package: requiredArg('Whatever npm can install: a name, a tarball or a git URL.') }
 
-  // No session: the settings may name the very plugin that is about to be installed.
+  // No context: the settings may name the very plugin that is about to be installed.
   protected async execute({ args }: Input<typeof PluginsInstall>): Promise<Result> {
-    const { installPlugin } = await import('../../workflows/setup/manage-plugins.ts')
+    const { installPlugin } = await import('../../setup/manage-plugins.ts')
     const installed = await installPlugin(this.runtime, args.package)
     return { json: installed, text: `Installed ${installed.package}. For its hooks to run, list it under callbacks.` }
   }

@@ -9,7 +9,7 @@ export default class PluginsLink extends SfnCommand {
   }
 
   protected async execute({ args }: Input<typeof PluginsLink>): Promise<Result> {
-    const { linkPlugin } = await import('../../workflows/setup/manage-plugins.ts')
+    const { linkPlugin } = await import('../../setup/manage-plugins.ts')
     const linked = await linkPlugin(this.runtime, args.folder ?? '.')
     return { json: linked, text: `Linked ${linked.package}. For its hooks to run, list it under callbacks.` }
   }

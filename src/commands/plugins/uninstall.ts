@@ -7,7 +7,7 @@ export default class PluginsUninstall extends SfnCommand {
   static override args = { name: requiredArg('The name of its package, with or without sfn-plugin-.') }
 
   protected async execute({ args }: Input<typeof PluginsUninstall>): Promise<Result> {
-    const { uninstallPlugin } = await import('../../workflows/setup/manage-plugins.ts')
+    const { uninstallPlugin } = await import('../../setup/manage-plugins.ts')
     const removed = await uninstallPlugin(this.runtime, args.name)
     return { json: removed, text: `Removed ${removed.package}.` }
   }

@@ -1,10 +1,11 @@
 import { Command, type Config, type Interfaces } from '@oclif/core'
+import type { Context } from '../../engine/context/context.ts'
+import type { Runtime } from '../../engine/context/runtime.ts'
+import type { Invocation } from '../../engine/run-command.ts'
 import { defined, listOf } from '../../support/data.ts'
 import { EXIT } from '../../support/errors.ts'
 import { camelCase } from '../../support/names.ts'
 import type { Text } from '../../ui/text.ts'
-import type { Runtime } from '../../workflows/session/runtime.ts'
-import type { Invocation, Session } from '../../workflows/session/session.ts'
 import { GLOBAL_FLAGS } from './flags.ts'
 import { expandPairArguments } from './pair-arguments.ts'
 import { usageError } from './usage-error.ts'
@@ -46,7 +47,7 @@ export type CommandClass = Omit<typeof SfnCommand, 'prototype'> &
     runtime: Runtime,
   ) => SfnCommand)
 
-/** Parses flags, calls one workflow and renders its result. Workflows are imported on use, for a fast start. */
+/** Parses flags, calls the engine or a query, and renders the result. Both are imported on use, for a fast start. */
 export abstract class SfnCommand extends Command {
   static override baseFlags = GLOBAL_FLAGS
   protected readonly runtime: Runtime
@@ -77,7 +78,7 @@ export abstract class SfnCommand extends Command {
 
   /** An argument named `stack` takes the environment's prefix, in any command and in a plugin's too. */
   async #inEnvironment({ args, argv, flags }: Typed): Promise<Typed> {
-    const { withPrefix } = await import('../../workflows/session/settings.ts')
+    const { withPrefix } = await import('../../engine/context/settings.ts')
     // A command that takes any number of arguments takes that many stacks.
     const isList = args.stack !== undefined && !this.ctor.strict
     const typed = isList ? argv : listOf(args.stack)
@@ -90,8 +91,14 @@ export abstract class SfnCommand extends Command {
   }
 
   /** Runs `work` with the settings read and the plugins loaded, and `failed` hooks if it throws. */
-  protected async inSession<T>(invocation: Invocation, work: (session: Session) => Promise<T>): Promise<T> {
-    const { Session } = await import('../../workflows/session/session.ts')
-    return Session.run(this.runtime, invocation, work)
+  protected async inContext<T>(invocation: Invocation, work: (context: Context) => Promise<T>): Promise<T> {
+    const { runCommand } = await import('../../engine/run-command.ts')
+    return runCommand(this.runtime, invocation, work)
+  }
+
+  /** Like `inContext`, with the `before` and `after` hooks around `work`. */
+  protected async betweenHooks<T>(invocation: Invocation, work: (context: Context) => Promise<T>): Promise<T> {
+    const { betweenHooks } = await import('../../engine/hooks.ts')
+    return this.inContext(invocation, (context) => betweenHooks(context, () => work(context)))
   }
 }

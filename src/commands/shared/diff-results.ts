@@ -2,8 +2,8 @@ import { isEmpty } from '../../changes/change.ts'
 import { changesMarkdown } from '../../changes/markdown.ts'
 import { colouredPatch } from '../../changes/raw-diff.ts'
 import { changesReport } from '../../changes/report.ts'
+import type { Difference } from '../../queries/diff.ts'
 import { lines, type Text } from '../../ui/text.ts'
-import type { Difference } from '../../workflows/plans/diff.ts'
 
 export function differenceText(difference: Difference, format: 'text' | 'markdown' | undefined): Text {
   const { name, patch, notes } = difference

@@ -1,8 +1,8 @@
 import { compile, type JSONValue, search } from '@jmespath-community/jmespath'
 import { nameOf } from '../../changes/change.ts'
+import type { Inspection } from '../../queries/inspect.ts'
 import { badInput, messageOf } from '../../support/errors.ts'
 import { columns, lines, styled, type Text } from '../../ui/text.ts'
-import type { Inspection } from '../../workflows/stacks/inspect.ts'
 import type { Result } from './command.ts'
 import { stackResult } from './results.ts'
 

@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core'
 
 export const GUARD_FLAGS = {
-  'allow-data-loss': Flags.boolean({ summary: 'Let --yes replace or remove resources that hold data.' }),
+  'allow-data-loss': Flags.boolean({ summary: 'Allow resources that hold data to be replaced or deleted.' }),
 }
 
 export const PLAN_FLAGS = {

@@ -1,14 +1,14 @@
 import { Args, Flags, type Interfaces } from '@oclif/core'
+import type { Runtime } from '../../engine/context/runtime.ts'
+import { betweenHooks } from '../../engine/hooks.ts'
 import { inPlugin } from '../../host/dispatcher.ts'
 import type { CommandFlag, CommandInput, PluginCommand } from '../../host/plugin.ts'
 import type { SettingsFlags } from '../../settings/load.ts'
+import { discoverPlugins } from '../../setup/manage-plugins.ts'
 import { untilAborted } from '../../support/abort.ts'
 import { mapValues } from '../../support/data.ts'
 import { SfnError } from '../../support/errors.ts'
 import { camelCase } from '../../support/names.ts'
-import { hostFor } from '../../workflows/session/host.ts'
-import type { Runtime } from '../../workflows/session/runtime.ts'
-import { discoverPlugins } from '../../workflows/setup/manage-plugins.ts'
 import { type CommandClass, type Result, SfnCommand } from './command.ts'
 
 /** The commands that plugins bring, by ID. Where two bring the same one, the project's wins. */
@@ -33,19 +33,19 @@ function adapt(command: string, definition: PluginCommand, owner: string): Comma
 
     protected async execute({ args, flags }: CommandInput): Promise<Result> {
       const asDeclared = mapValues(definition.flags ?? {}, (_, name) => flags[camelCase(name)])
-      const json = await this.inSession({ command, stackName: args.stack, flags, owner }, async (session) => {
-        const plugin = await session.plugins.loader.load(owner)
+      const json = await this.inContext({ command, stackName: args.stack, flags, owner }, async (context) => {
+        const plugin = await context.plugins.loader.load(owner)
         const input = { args, flags: { ...flags, ...asDeclared } }
         const run = async (): Promise<unknown> => {
           try {
-            return await definition.run(input, hostFor(session, plugin))
+            return await definition.run(input, context.hostFor(plugin))
           } catch (thrown) {
             // An error that is worded for the user reads like those of any other command.
             if (thrown instanceof SfnError) throw thrown
             return inPlugin(plugin, `its command ${command}`, () => Promise.reject(thrown))
           }
         }
-        return session.around(() => untilAborted(run(), this.runtime.signal))
+        return betweenHooks(context, () => untilAborted(run(), this.runtime.signal))
       })
       return { json }
     }

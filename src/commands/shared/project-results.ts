@@ -1,6 +1,6 @@
+import type { ProjectRun } from '../../engine/run-project.ts'
 import type { SfnError } from '../../support/errors.ts'
 import { outcomeTable } from '../../ui/outcomes.ts'
-import type { ProjectRun } from '../../workflows/project/project-run.ts'
 import type { Result } from './command.ts'
 
 export function projectResult({ stacks, error }: ProjectRun): Result {

@@ -1,7 +1,7 @@
-import { carriersOf } from '../../parameters/slots.ts'
+import { passthroughsOf } from '../../parameters/inputs.ts'
 import type { StackTree } from '../../providers/stack.ts'
+import type { Printed } from '../../queries/print.ts'
 import { type StackSection, stackReport } from '../../ui/stacks.ts'
-import type { Printed } from '../../workflows/templates/print.ts'
 import type { Result } from './command.ts'
 
 export function stackResult(tree: StackTree, sections: readonly StackSection[]): Result {
@@ -32,9 +32,12 @@ function stackJson(stack: StackTree): object {
 
 /** A parameter that only carries a nested one's value appears under the name that sets it. */
 function withAddresses(tree: StackTree): StackTree {
-  const carriers = carriersOf(tree)
+  const passthroughs = passthroughsOf(tree)
   const rename = (stack: StackTree): StackTree => {
-    const entries = Object.entries(stack.parameters).map(([key, value]) => [carriers.get(key)?.address ?? key, value])
+    const entries = Object.entries(stack.parameters).map(([key, value]) => [
+      passthroughs.get(key)?.address ?? key,
+      value,
+    ])
     return { ...stack, parameters: Object.fromEntries(entries), nested: stack.nested.map(rename) }
   }
   return rename(tree)

@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core'
-import type { StackSetState } from '../../workflows/stack-sets/stack-set.ts'
+import type { StackSetState } from '../../engine/resolve/stack-set.ts'
 
 export const ADMIN_FLAGS = {
   'delegated-admin': Flags.boolean({ summary: "Act as the organisation's delegated administrator." }),

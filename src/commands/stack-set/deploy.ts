@@ -34,12 +34,19 @@ export default class StackSetDeploy extends SfnCommand {
   }
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof StackSetDeploy>): Promise<Result> {
-    const [{ deployStackSet }, { stackSetReport }] = await Promise.all([
-      import('../../workflows/stack-sets/stack-set-deploy.ts'),
+    const [{ deployStackSet }, { stackSetActions }, { stackSetReport }] = await Promise.all([
+      import('../../engine/routes/stack-set.ts'),
+      import('../../engine/resolve/actions.ts'),
       import('../../ui/stack-sets.ts'),
     ])
-    const { result, ...state } = await this.inSession({ command: 'stack-set deploy', stackName, flags }, (session) =>
-      deployStackSet(session, stackName, flags),
+    const { result, ...state } = await this.inContext(
+      {
+        command: 'stack-set deploy',
+        stackName,
+        flags,
+        actions: (context) => stackSetActions(context, stackName, flags),
+      },
+      (context) => deployStackSet(context, stackName, flags),
     )
     return {
       json: { ...stackSetJson(state), result },

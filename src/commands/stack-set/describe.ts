@@ -9,12 +9,12 @@ export default class StackSetDescribe extends SfnCommand {
   static override flags = ADMIN_FLAGS
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof StackSetDescribe>): Promise<Result> {
-    const [{ describeStackSet }, { stackSetReport }] = await Promise.all([
-      import('../../workflows/stack-sets/stack-set.ts'),
+    const [{ requireStackSet }, { stackSetReport }] = await Promise.all([
+      import('../../engine/resolve/stack-set.ts'),
       import('../../ui/stack-sets.ts'),
     ])
-    const state = await this.inSession({ command: 'stack-set describe', stackName, flags }, (session) =>
-      describeStackSet(session, stackName, flags),
+    const state = await this.betweenHooks({ command: 'stack-set describe', stackName, flags }, (context) =>
+      requireStackSet(context, stackName, flags),
     )
     return { json: stackSetJson(state), text: stackSetReport(state.set, state.instances) }
   }

@@ -1,8 +1,8 @@
-import { orUnknown } from '../../parameters/known-values.ts'
 import { isRecord, mapValues, own } from '../../support/data.ts'
-import { isSsmType, parameterValue, type Template } from '../../template/document.ts'
-import { Evaluator, isKnown } from '../../template/evaluate.ts'
+import type { Template } from '../../template/document.ts'
+import { Evaluator, isKnown, orUnknown } from '../../template/evaluate.ts'
 import { callOf } from '../../template/functions.ts'
+import { parameterScope } from '../../template/parameter-scope.ts'
 import { regionalValues } from '../../template/partition.ts'
 
 type Values = Readonly<Record<string, string>>
@@ -10,12 +10,10 @@ type Values = Readonly<Record<string, string>>
 /** Evaluates with these parameter values alone: every other is unknown, whatever its default. */
 export function evaluatorWith(template: Template, values: Values, region?: string): Evaluator {
   const pseudo = region === undefined ? {} : regionalValues(region)
-  const ref = (name: string): unknown => {
-    const [type, text] = [own(template.Parameters, name)?.Type, own(values, name)]
-    if (typeof type !== 'string') return own(pseudo, name)
-    return text === undefined || isSsmType(type) ? undefined : parameterValue(type, text)
-  }
-  return new Evaluator(template, { ref })
+  return new Evaluator(
+    template,
+    parameterScope(template, (name) => own(values, name), pseudo),
+  )
 }
 
 /** Whether some condition is sure not to have the truth that is asked of it. */

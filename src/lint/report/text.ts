@@ -1,8 +1,9 @@
 import { resolve } from 'node:path'
+import { SEVERITIES, type Severity } from '../../settings/lint-types.ts'
 import { plural } from '../../support/names.ts'
 import { readText } from '../../support/text.ts'
 import { lines, type Style, styled, type Text } from '../../ui/text.ts'
-import { type Finding, SEVERITIES, type Severity } from '../contract.ts'
+import type { Finding } from '../contract.ts'
 import type { LintReport } from './report.ts'
 
 const COLOURS: Readonly<Record<Severity, Style>> = { error: 'red', warning: 'yellow', info: 'cyan' }

@@ -1,12 +1,6 @@
 import type * as Sdk from '@aws-sdk/client-cloudformation'
-import {
-  NOT_YET_KNOWN,
-  type PropertyChange,
-  pathFromPointer,
-  type Replacement,
-  strongest,
-} from '../../changes/change.ts'
 import type { PlannedChange, PlanSummary } from '../planner.ts'
+import { NOT_YET_KNOWN, type PropertyChange, pathFromPointer, type Replacement, strongest } from '../resource-change.ts'
 import { isNothingToUpdate } from './errors.ts'
 
 const REPLACEMENTS: Readonly<Record<string, Replacement>> = {

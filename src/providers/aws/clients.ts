@@ -1,7 +1,7 @@
 import type { Account, CredentialsSupplier } from '../../settings/types.ts'
 import type { Clock } from '../../support/clock.ts'
 import { defined } from '../../support/data.ts'
-import type { Ui } from '../../ui/contract.ts'
+import type { Ui } from '../../support/ui.ts'
 import { RequestBudget } from './budget.ts'
 import { credentialsFor } from './credentials.ts'
 import { Network } from './network/network.ts'

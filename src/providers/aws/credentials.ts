@@ -1,7 +1,7 @@
 import type { Account, Credentials, CredentialsSupplier } from '../../settings/types.ts'
 import { defined } from '../../support/data.ts'
 import { messageOf } from '../../support/errors.ts'
-import type { Ui } from '../../ui/contract.ts'
+import type { Ui } from '../../support/ui.ts'
 import { type SessionContext, type SessionStep, startSession } from './sessions.ts'
 
 /** The SDK does not cache a supplier that is marked `memoized`, and calls `invalidate` when AWS says that the keys have expired. */

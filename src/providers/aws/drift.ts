@@ -5,9 +5,9 @@ import {
   type PropertyDifference,
   type StackResourceDrift,
 } from '@aws-sdk/client-cloudformation'
-import { pathFromPointer, type ValueChange } from '../../changes/change.ts'
 import type { DriftDetector, ResourceDrift } from '../abilities.ts'
 import { pollUntil } from '../poll.ts'
+import { pathFromPointer, type ValueChange } from '../resource-change.ts'
 import type { Connection } from './connection.ts'
 import { nameIn } from './operations.ts'
 

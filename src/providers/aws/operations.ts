@@ -4,7 +4,7 @@ import {
   type DescribeStackEventsOutput,
   UpdateTerminationProtectionCommand,
 } from '@aws-sdk/client-cloudformation'
-import type { Operation } from '../provider.ts'
+import type { Operation } from '../request.ts'
 import type { StackEvent } from '../stack.ts'
 import type { Connection } from './connection.ts'
 import { isMissingStack, sdkError } from './errors.ts'

@@ -12,15 +12,8 @@ import {
 import type { Account } from '../../settings/types.ts'
 import type { DriftDetector, Inspector, Recovery } from '../abilities.ts'
 import type { Planner, PlanStore } from '../planner.ts'
-import type {
-  Inventory,
-  Operation,
-  Provider,
-  StackRequest,
-  StoredTemplate,
-  TemplateLocation,
-  UploadTarget,
-} from '../provider.ts'
+import type { Inventory, Provider, UploadTarget } from '../provider.ts'
+import type { Operation, StackRequest, StoredTemplate, TemplateLocation } from '../request.ts'
 import type { Stack, StackEvent, StackResource, StackSummary } from '../stack.ts'
 import { DELETED, STACK_STATUSES } from '../status.ts'
 import { ChangeSets } from './change-sets.ts'
@@ -52,6 +45,7 @@ class AwsProvider implements Provider {
   readonly #client: Connection['cloudFormation']
   readonly #validationDetails: ValidationDetails
   #templateStore: Promise<TemplateStore> | undefined
+  #account: Promise<string> | undefined
 
   constructor(connection: Connection) {
     this.#connection = connection
@@ -73,6 +67,11 @@ class AwsProvider implements Provider {
 
   region(): Promise<string> {
     return this.#connection.read('find the region', () => this.#client.config.region())
+  }
+
+  callerAccountId(signal?: AbortSignal): Promise<string> {
+    this.#account ??= import('./caller.ts').then(({ callerAccount }) => callerAccount(this.#connection, signal))
+    return this.#account
   }
 
   findStack(StackName: string): Promise<Stack | undefined> {

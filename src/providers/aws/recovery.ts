@@ -5,7 +5,7 @@ import {
   RollbackStackCommand,
 } from '@aws-sdk/client-cloudformation'
 import type { Recovery } from '../abilities.ts'
-import type { Operation } from '../provider.ts'
+import type { Operation } from '../request.ts'
 import type { Connection } from './connection.ts'
 import { startOperation } from './operations.ts'
 

@@ -1,7 +1,7 @@
 import type { Account, Credentials } from '../../settings/types.ts'
 import { defined } from '../../support/data.ts'
 import { amend, badInput } from '../../support/errors.ts'
-import type { Ui } from '../../ui/contract.ts'
+import type { Ui } from '../../support/ui.ts'
 import { explain } from './errors.ts'
 import type { RequestHandler } from './network/network.ts'
 import { mayHaveArrived } from './retry.ts'

@@ -1,7 +1,7 @@
 import type * as Sdk from '@aws-sdk/client-cloudformation'
 import { defined } from '../../support/data.ts'
 import { CAPABILITIES } from '../../template/capabilities.ts'
-import type { ParameterValues, StackRequest, TemplateLocation } from '../provider.ts'
+import type { ParameterValues, StackRequest, TemplateLocation } from '../request.ts'
 import type { CapabilityDemand, RollbackTriggers, Stack, StackEvent, StackResource, StackSummary } from '../stack.ts'
 import { isFailure } from '../status.ts'
 

@@ -12,7 +12,7 @@ import {
   UpdateStackInstancesCommand,
   UpdateStackSetCommand,
 } from '@aws-sdk/client-cloudformation'
-import type { ParameterValues } from '../provider.ts'
+import type { ParameterValues } from '../request.ts'
 import type * as Model from '../stack-sets.ts'
 import type { Connection } from './connection.ts'
 import { sdkError } from './errors.ts'

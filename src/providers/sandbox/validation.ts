@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein'
-import { violation } from '../../parameters/constraints.ts'
 import { own } from '../../support/data.ts'
 import { messageOf } from '../../support/errors.ts'
+import { violation } from '../../template/constraints.ts'
 import { parametersOf, resourcesOf, type Template, transformsOf } from '../../template/document.ts'
 import { problemsIn } from '../../template/problems.ts'
 import { parseTemplate } from '../../template/read.ts'

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { firstCause } from '../../../src/providers/follow.ts'
-import type { StackRequest } from '../../../src/providers/provider.ts'
+import type { StackRequest } from '../../../src/providers/request.ts'
 import { refusal } from '../../support/aws-server.ts'
 import { DIRECTLY, Project } from '../../support/project.ts'
 import { outcomeOf, providerOnTheWire, requestFor } from '../../support/provider.ts'

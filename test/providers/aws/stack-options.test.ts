@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { firstCause } from '../../../src/providers/follow.ts'
-import type { StackRequest } from '../../../src/providers/provider.ts'
+import type { StackRequest } from '../../../src/providers/request.ts'
 import { outcomeOf, providerOnTheWire, requestFor } from '../../support/provider.ts'
 import { templateWith, topic } from '../../support/templates.ts'
 

@@ -1,0 +1,78 @@
+import { own } from '../support/data.ts'
+import { badInput } from '../support/errors.ts'
+import type { Board } from '../ui/board.ts'
+import { type Approved, type ApproveOptions, approve } from './approve/approve.ts'
+import { offerToHooks } from './before.ts'
+import type { Context } from './context/context.ts'
+import { type Execution, execute } from './execute/execute.ts'
+import { runAfter, runGuard } from './hooks.ts'
+import { discardingOnFailure } from './plan/change-set.ts'
+import { digestOf } from './plan/note.ts'
+import type { Proposal } from './plan/proposal.ts'
+import { forEachStack } from './resolve/project.ts'
+import { about, type Subject, withSubject } from './subject.ts'
+
+export interface ApplyOptions extends ApproveOptions {
+  readonly board?: Board | undefined
+  /** What the `failed` hooks are told of a refusal, if that is not the proposal's own subject. */
+  readonly askedAs?: Subject
+  /** For a whole project, the stacks' `before` hooks run side by side, and one error reports every veto. */
+  readonly isProject?: boolean
+}
+
+/** Takes one planned stack through the remaining steps: approve → execute → after. */
+export async function apply(proposal: Proposal, options: ApplyOptions = {}): Promise<Execution> {
+  const [approved] = await requireApproval(proposal.context, [proposal], { askedAs: proposal.subject, ...options })
+  return complete(approved as Approved, options.board)
+}
+
+/** Gives the user and every plugin their say on all of `proposals`, before the first of them is executed. */
+export function requireApproval(
+  context: Context,
+  proposals: readonly Proposal[],
+  options: ApplyOptions = {},
+): Promise<Approved[]> {
+  return discardingOnFailure(proposals, async () => {
+    const approved = await about(options.askedAs ?? {}, () => approve(context, proposals, options))
+    if (options.isProject) {
+      const stacks = proposals.map((proposal) => ({ proposal, stackName: proposal.plan.name }))
+      await forEachStack(context, stacks, (_, { proposal }) => runPendingBefore(proposal))
+    } else for (const proposal of proposals) await runPendingBefore(proposal)
+    return approved
+  })
+}
+
+/** Executes an approved plan, and runs the `after` hooks. */
+export async function complete(approved: Approved, board?: Board): Promise<Execution> {
+  const execution = await execute(approved, board)
+  await reportSuccess(approved.proposal, execution)
+  return execution
+}
+
+export function reportSuccess(
+  { context, subject, plan }: Proposal,
+  { stack, changed, settled }: Execution,
+): Promise<void> {
+  const isDeployment = plan.action !== 'delete' && plan.action !== 'rollback'
+  const facts = { stack, settled, ...(isDeployment && { changed }) }
+  const operation = `The ${plan.action} of ${plan.name}`
+  const succeeded = isDeployment
+    ? `The stack ${plan.name} itself succeeded (${stack?.status})`
+    : `${operation} itself succeeded`
+  return runAfter(context, { ...subject, ...facts }, settled ? succeeded : `${operation} goes on`)
+}
+
+/** At this point the `before` hooks can still stop a plan, but the plan can no longer take in what they change. */
+async function runPendingBefore({ context, subject, request, pendingBefore }: Proposal): Promise<void> {
+  const { tree, parameters = {} } = subject
+  if (!pendingBefore) return
+  if (request.kind !== 'change-set' || !tree) return void (await runGuard(context, 'before', subject, pendingBefore))
+
+  const left = await offerToHooks(context, { ...subject, tree })
+  const altered = Object.keys(parameters).filter((name) => String(own(left.parameters, name)) !== parameters[name])
+  if (![digestOf(tree), request.sentDigest].includes(digestOf(left.tree))) altered.push('the template')
+  if (altered.length === 0) return
+  const message = `A before hook changed ${altered.join(' and ')}, which the plan ${request.changeSet.name} cannot take in.`
+  const fix = `Nothing was changed. Attach the plugin to beforePlan too, or use \`sfn ${subject.action}\`.`
+  throw withSubject(badInput('PLAN_OUT_OF_DATE', message, fix), subject)
+}

@@ -1,0 +1,46 @@
+import { SfnError } from '../../support/errors.ts'
+import { lines } from '../../ui/text.ts'
+import type { Context } from '../context/context.ts'
+import type { Proposal, Request } from '../plan/proposal.ts'
+import { checkDataLoss } from './data-loss.ts'
+import { summarise } from './summary.ts'
+import { checkTarget } from './target.ts'
+
+/** The routes that show a whole plan and ask about it. */
+const REVIEWED: readonly Request['kind'][] = ['change-set', 'stack-set-update']
+
+/** A proposal that has passed every safety rule. Only the type is exported, so only `approve` can make an instance. */
+class Approved {
+  readonly #proposal: Proposal
+
+  constructor(proposal: Proposal) {
+    this.#proposal = proposal
+  }
+
+  get proposal(): Proposal {
+    return this.#proposal
+  }
+}
+
+export type { Approved }
+
+export interface ApproveOptions {
+  /** Whether the command has printed the plan as its result, so that the plan is not shown a second time. */
+  readonly isShown?: boolean
+}
+
+/** The approve step: checks the target, shows what will happen, guards data, and asks once for all of `proposals`. */
+export async function approve(
+  { terminal }: Context,
+  proposals: readonly Proposal[],
+  { isShown }: ApproveOptions = {},
+): Promise<Approved[]> {
+  for (const { context } of proposals) await checkTarget(context)
+  // Nothing is awaited between showing and asking, so that another stack's plan cannot come between the two.
+  const { rows, question, declined = 'Nothing was changed.' } = summarise(proposals)
+  if (!isShown && rows.length > 0) terminal.info(lines(rows))
+  for (const { context, plan, request } of proposals)
+    checkDataLoss(context, plan, { isReviewed: REVIEWED.includes(request.kind) })
+  if (question && !(await terminal.confirm(question))) throw new SfnError('DECLINED', declined)
+  return proposals.map((proposal) => new Approved(proposal))
+}

@@ -1,0 +1,69 @@
+import { isDeepStrictEqual } from 'node:util'
+import { requireAddress } from '../parameters/addresses.ts'
+import { type Choice, defaultOf } from '../parameters/choose.ts'
+import type { ParameterInput } from '../parameters/inputs.ts'
+import { defined, own } from '../support/data.ts'
+import { checkTree } from '../template/check.ts'
+import { isSecret } from '../template/document.ts'
+import type { TemplateNode } from '../template/tree.ts'
+import { replaceTemplate } from './compile/prepare.ts'
+import type { Context } from './context/context.ts'
+import { runGuard } from './hooks.ts'
+import { about, type Subject } from './subject.ts'
+import { checkUploadable } from './upload/templates.ts'
+import { checkChoices, type Deployment, inputsFor, treeToSend } from './values/choose.ts'
+
+/** Runs the `before` hooks on a copy of the root template, and returns the tree and the values that they left. */
+export function offerToHooks(
+  context: Context,
+  subject: Subject & { readonly tree: TemplateNode },
+): Promise<{ tree: TemplateNode; parameters: Record<string, string> }> {
+  const { template, children } = subject.tree
+  const tree = { ...subject.tree, template: structuredClone(template), children: new Map(children) }
+  return about(subject, async () => {
+    const left = await runGuard(context, 'before', { ...subject, tree })
+    replaceTemplate(tree, left.template)
+    return { tree, parameters: left.parameters ?? {} }
+  })
+}
+
+/** The before step. Whatever the hooks change has to pass the same checks as the user's own input. */
+export async function runBefore(context: Context, deployment: Deployment): Promise<Deployment> {
+  const { tree, parameters } = await offerToHooks(context, deployment)
+  if (isDeepStrictEqual([tree.template, parameters], [deployment.tree.template, deployment.parameters]))
+    return deployment
+  const changed = { ...deployment, tree }
+  return about(changed, async () => {
+    checkTree(tree)
+    if (!changed.isOnlyCompared) checkUploadable(context, treeToSend(changed))
+    const inputs = inputsFor(changed)
+    return checkChoices(context, changed, inputs, choicesAfter(context, deployment, inputs, parameters))
+  })
+}
+
+/** A value that a hook has removed goes back to its default. */
+function choicesAfter(
+  { terminal }: Context,
+  offered: Deployment,
+  inputs: readonly ParameterInput[],
+  left: Record<string, string>,
+): Map<string, Choice> {
+  const addresses = inputs.map(({ address }) => address)
+  const set = Object.entries(defined(left)).filter(([name, value]) => value !== own(offered.parameters, name))
+  const byHooks = new Map(
+    set.map(([name, value]) => [requireAddress(name, addresses, 'parameter', 'a before hook'), String(value)]),
+  )
+  const choiceFor = (input: ParameterInput): Choice | undefined => {
+    const [value, earlier] = [byHooks.get(input.address), offered.choices.get(input.address)]
+    if (value !== undefined && isSecret(input.declaration)) terminal.hide(value)
+    if (value !== undefined) return { value, source: { kind: 'hook' } }
+    const wasRemoved = earlier?.value !== undefined && own(left, input.address) === undefined
+    return earlier && !wasRemoved && earlier.source.kind !== 'default' ? earlier : defaultOf(input)
+  }
+  return new Map(
+    inputs.flatMap((input) => {
+      const choice = choiceFor(input)
+      return choice ? [[input.address, choice]] : []
+    }),
+  )
+}

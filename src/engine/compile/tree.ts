@@ -1,0 +1,68 @@
+import { isDeepStrictEqual } from 'node:util'
+import { Catalogue } from '../../authoring/catalogue.ts'
+import { type CompiledNode, Compiler } from '../../authoring/compile.ts'
+import { layersOf } from '../../authoring/layers.ts'
+import { wire } from '../../authoring/wiring.ts'
+import type { TemplateFacts } from '../../host/events.ts'
+import { readStackTree } from '../../providers/stack-tree.ts'
+import { accountFor } from '../../settings/accounts.ts'
+import { nodesOf } from '../../template/tree.ts'
+import type { Context } from '../context/context.ts'
+import { dialectNamed, dialectOf } from '../context/provider-plugins.ts'
+import type { Runtime } from '../context/runtime.ts'
+import { templateFacts } from '../subject.ts'
+import { envFor } from './env.ts'
+import { chooseRoot } from './root.ts'
+import { type CompileTarget, CompileValues, type TemplateFlags } from './values.ts'
+
+/** The stacks of a project share one look at the disk. */
+const catalogues = new WeakMap<Runtime, Catalogue>()
+
+/** The tree as its authors wrote it: no hook has seen it, and it may be invalid. */
+export async function compileTree(
+  context: Context,
+  flags: TemplateFlags,
+  target: CompileTarget = {},
+): Promise<CompiledNode> {
+  const catalogue = catalogueOf(context)
+  const root = await chooseRoot(context, catalogue, flags, target.stackName)
+  const values = new CompileValues(context, flags, target)
+  const compiler = new Compiler({
+    catalogue,
+    modules: context.runtime.modules,
+    env: () => envFor(context),
+    stateFor: (request) => values.stateFor(request),
+    dialectNamed: (provider) => dialectNamed(context, provider),
+    dialectOf: async (document, expected) =>
+      dialectOf(context, document, expected ?? (await dialectNamed(context, accountFor(context.settings).provider))),
+  })
+  const tree = await compiler.compile(root)
+  values.checkAllUsed()
+  wire(tree, context.settings.applyNesting ?? 'deep')
+  return tree
+}
+
+/** What `host.readTemplates` does. The compile parameters are those that the deployed stack remembers. */
+export async function readTemplates(
+  context: Context,
+  { stackName, file }: { readonly stackName?: string; readonly file?: string },
+): Promise<TemplateFacts[]> {
+  const reader = context.providers.reader(context.settings.location)
+  const found = stackName === undefined ? undefined : await reader.findStack(stackName)
+  const stack = found && (await readStackTree(reader, found))
+  return nodesOf(await compileTree(context, { file, defaults: true }, { stackName, stack })).map(templateFacts)
+}
+
+/** The files of the project's own templates, without those of its packs. */
+export async function projectTemplates(context: Context): Promise<string[]> {
+  const all = await catalogueOf(context).list()
+  return all.filter(({ layer }) => layer.name.startsWith('project')).map(({ file }) => file)
+}
+
+export function catalogueOf({ settings, runtime }: Context): Catalogue {
+  const layers = layersOf(settings)
+  const last = catalogues.get(runtime)
+  const catalogue = last && isDeepStrictEqual(last.layers, layers) ? last : new Catalogue(layers, runtime.modules)
+  catalogues.set(runtime, catalogue)
+  return catalogue
+}

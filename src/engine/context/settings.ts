@@ -1,0 +1,36 @@
+import { deployedName, renamedOutput, renamedReference } from '../../project/naming.ts'
+import type { StackReference } from '../../project/references.ts'
+import { applyFlags, loadSettings, type SettingsFlags } from '../../settings/load.ts'
+import type { Settings } from '../../settings/types.ts'
+import type { Runtime } from './runtime.ts'
+
+export type EnvironmentFlags = SettingsFlags & { readonly env?: string | undefined }
+
+/** The settings file, then the environment, then the flags. */
+export async function settingsFor({ cwd, modules }: Runtime, flags: EnvironmentFlags): Promise<Settings> {
+  if (flags.env === undefined) return loadSettings(flags, cwd, modules)
+  const settings = await loadSettings({ config: flags.config }, cwd, modules)
+  await (await import('../../project/environments.ts')).enterEnvironment(settings, flags.env, modules)
+  applyFlags(settings, flags, cwd)
+  return settings
+}
+
+export interface NamedStacks {
+  readonly names: readonly string[]
+  readonly applyStack?: readonly string[] | undefined
+  readonly applyMapping?: readonly string[] | undefined
+}
+
+/** The stacks that a command line names, each with the environment's prefix. */
+export async function withPrefix(runtime: Runtime, flags: EnvironmentFlags, typed: NamedStacks): Promise<NamedStacks> {
+  const settings = await settingsFor(runtime, flags)
+  const rename = ({ name, location }: StackReference): StackReference => ({
+    name: deployedName(settings, name),
+    location,
+  })
+  return {
+    names: typed.names.map((name) => deployedName(settings, name)),
+    applyStack: typed.applyStack?.map((written) => renamedReference(written, rename)),
+    applyMapping: typed.applyMapping?.map((pair) => pair.replace(/^[^:=]+/, (from) => renamedOutput(from, rename))),
+  }
+}

@@ -1,0 +1,87 @@
+import type { Action, StackPlan } from '../../changes/plan.ts'
+import { firstCause, follow, type Outcome, type Pace, pathOf } from '../../providers/follow.ts'
+import type { Operation } from '../../providers/request.ts'
+import { isAboutTheStack, isFailure, wayOut } from '../../providers/status.ts'
+import { amend, asSfnError, EXIT, messageOf, SfnError } from '../../support/errors.ts'
+import { shellWord } from '../../support/names.ts'
+import type { Board } from '../../ui/board.ts'
+import { Progress } from '../../ui/progress.ts'
+import { oneLine } from '../../ui/text.ts'
+import type { Context } from '../context/context.ts'
+import type { Proposal } from '../plan/proposal.ts'
+import { updateCommand } from '../resolve/states.ts'
+
+const GOALS: Readonly<Partial<Record<Action, string>>> = {
+  create: 'CREATE_COMPLETE',
+  update: 'UPDATE_COMPLETE',
+  delete: 'DELETE_COMPLETE',
+  rollback: 'UPDATE_ROLLBACK_COMPLETE',
+}
+
+/** A poll of the sandbox costs no request. */
+const SANDBOX_PACE: Pace = { pollMilliseconds: 100, toleratedFailures: 0 }
+
+export function howToFollow({ sandbox, settings }: Context, stackName: string, stackId: string): string {
+  const { profile } = settings.credentials
+  // An ARN names its region. Another provider may have none at all.
+  const region = stackId.split(':')[3] ?? settings.credentials.region
+  const where = settings.location
+    ? ['--location', settings.location]
+    : [...(region ? ['--region', region] : []), ...(profile ? ['--profile', profile] : [])]
+  const words = ['sfn', 'events', stackName, '--poll', ...(sandbox ? ['--sandbox'] : []), ...where]
+  return `Follow it with \`${words.map(shellWord).join(' ')}\`.`
+}
+
+/** Shows an operation until it ends, and throws unless it did what was asked. */
+export async function watch(
+  { context, plan }: Proposal,
+  operation: Operation,
+  board: Board | undefined,
+): Promise<void> {
+  const { action: verb, name: stackName } = plan
+  // Only an update's events tell how many resources the update touches.
+  const expected = verb === 'create' || verb === 'delete' ? plan.changes.length : 0
+  const { terminal, runtime } = context
+  const provider = await context.provider()
+  const progress = await (board?.track(stackName, expected) ?? Progress.open(terminal, stackName, expected))
+  let outcome: Outcome
+  try {
+    outcome = await follow(
+      provider,
+      operation,
+      {
+        clock: runtime.clock,
+        signal: runtime.signal,
+        onEvent: (event) => progress.record(event),
+        onFailedPoll: (error) => terminal.warn(`${messageOf(error)} Still watching.`),
+      },
+      context.sandbox ? SANDBOX_PACE : undefined,
+    )
+  } catch (thrown) {
+    const error = asSfnError(thrown)
+    const why = error.exitCode === EXIT.interrupted ? 'Stopped watching.' : `${error.message}\nStopped watching.`
+    const fix = howToFollow(context, stackName, operation.stackId)
+    throw amend(error, { message: `${why} The ${verb} of ${stackName} goes on.`, fix })
+  } finally {
+    progress.close()
+  }
+  if (outcome.status !== GOALS[verb]) throw failureOf(context, plan, outcome, !provider.recovery)
+}
+
+function failureOf(
+  context: Context,
+  { action: verb, name: stackName }: StackPlan,
+  { status, events }: Outcome,
+  isRetryable: boolean,
+): SfnError {
+  const event = firstCause(events)
+  const cause = event && { path: pathOf(event), type: event.type, reason: event.reason?.trim() }
+  const where = event && `${[stackName, ...pathOf(event)].join('/')}${isAboutTheStack(event) ? '' : ` (${event.type})`}`
+  const message = `The ${verb} of ${stackName} failed, leaving it in ${status}.${cause ? `\nCause: ${where}: ${oneLine(cause.reason ?? '')}` : ''}`
+  const again = updateCommand(context, stackName)
+  const retry = `Mend the cause, then run \`${again}\`.`
+  return new SfnError('OPERATION_FAILED', message, {
+    fix: wayOut({ name: stackName, status, isRetryable }, true, again) ?? (isFailure(status) ? retry : undefined),
+    details: { status, cause },
+  })
+}

@@ -1,0 +1,115 @@
+import { randomBytes } from 'node:crypto'
+import { NO_CHANGES } from '../../changes/change.ts'
+import type { StackPlan } from '../../changes/plan.ts'
+import { asPlanned, reconcile } from '../../changes/reconcile.ts'
+import { abilityOf } from '../../providers/abilities.ts'
+import type { PlanId } from '../../providers/discard-plan.ts'
+import type { Plan } from '../../providers/planner.ts'
+import { badInput, messageOf, SfnError } from '../../support/errors.ts'
+import { isSecret } from '../../template/document.ts'
+import { STACK_NAME } from '../../template/limits.ts'
+import { withCapabilities } from '../approve/capabilities.ts'
+import type { Context } from '../context/context.ts'
+import { holdsDataIn, type Proposed, predictStack, secretAddresses } from '../predict/stack.ts'
+import { upload } from '../upload/request.ts'
+import type { Deployment } from '../values/choose.ts'
+import type { ChangeSetRequest, Proposal } from './proposal.ts'
+import { stackPlan } from './stack-plan.ts'
+
+const CLEANUP_MILLISECONDS = 30_000
+
+export function checkPlanName(name: string | undefined): void {
+  if (name === undefined || STACK_NAME.test(name)) return
+  const fix = 'Start with a letter, and use up to 128 letters, digits and hyphens.'
+  throw badInput('USAGE', `"${name}" is not a valid name for a plan.`, fix)
+}
+
+/** Has the service plan a deployment. The caller applies, saves or discards the change set that the proposal holds. */
+export async function planByChangeSet(
+  context: Context,
+  deployment: Deployment,
+  { name = generatedName(context), note }: { readonly name?: string | undefined; readonly note: string },
+): Promise<Proposal<ChangeSetRequest | { kind: 'none' }>> {
+  const { stackName, stack, options } = deployment
+  const planner = abilityOf(await context.providers.planning(context.settings.location), 'planner')
+  const request = { ...(await upload(context, deployment)), name, note, isNewStack: !stack }
+  context.terminal.info(`Planning ${stackName}…`)
+  const begun = await withCapabilities(context, deployment, request, (granted) => planner.begin(granted))
+  if (!begun) return unchanged(context, deployment)
+  try {
+    const changeSet = await planner.read(begun.id)
+    if (changeSet.status === 'failed') throw planFailure(stackName, changeSet)
+    if (changeSet.status !== 'empty') {
+      const plan = await changeSetPlan(context, deployment, changeSet)
+      return { context, subject: deployment, plan, request: { kind: 'change-set', changeSet, options, isSaved: false } }
+    }
+  } catch (error) {
+    await discardChangeSet(context, stackName, { ...begun, name })
+    throw error
+  }
+  await discardChangeSet(context, stackName, { ...begun, name })
+  return unchanged(context, deployment)
+}
+
+function generatedName({ runtime }: Context): string {
+  const time = new Date(runtime.clock.now()).toISOString().replace(/\D/g, '').slice(0, 14)
+  return `sfn-${time}-${randomBytes(2).toString('hex')}`
+}
+
+export async function unchanged(context: Context, deployment: Deployment): Promise<Proposal<{ kind: 'none' }>> {
+  const plan = await stackPlan(context, deployment, { ...NO_CHANGES, action: 'none' })
+  return { context, subject: deployment, plan, request: { kind: 'none' } }
+}
+
+/** The change set says which resources change. The prediction adds outputs and IAM, and masks what comes of secrets. */
+export async function changeSetPlan(context: Context, proposed: Proposed, changeSet: Plan): Promise<StackPlan> {
+  const { tree, inputs, stack } = proposed
+  const hasSecrets =
+    inputs.some(({ declaration }) => isSecret(declaration)) || secretAddresses(context, proposed).length > 0
+  const changes = tree.dialect
+    ? asPlanned(changeSet.changes, hasSecrets, holdsDataIn(context))
+    : reconcile(changeSet.changes, await predictStack(context, proposed), holdsDataIn(context))
+  return stackPlan(
+    context,
+    proposed,
+    { ...changes, action: stack ? 'update' : 'create', source: 'service' },
+    { stackId: changeSet.stackId },
+  )
+}
+
+export function planFailure(stackName: string, { reason = 'No reason was given.' }: Plan): SfnError {
+  const fix = /nested/i.test(reason)
+    ? 'Nothing was changed. Fix that and try again. A template that needs a value from another nested stack can fail only in a plan: `sfn diff` and `sfn update --no-plan` go round that.'
+    : 'Nothing was changed. Fix that and try again.'
+  return new SfnError('PLAN_FAILED', `The plan for ${stackName} failed: ${reason}`, { fix })
+}
+
+/** Runs `work`, and deletes the proposals' unsaved change sets if `work` throws. */
+export async function discardingOnFailure<T>(proposals: readonly Proposal[], work: () => Promise<T>): Promise<T> {
+  try {
+    return await work()
+  } catch (error) {
+    for (const proposal of proposals) await discardProposal(proposal)
+    throw error
+  }
+}
+
+export async function discardProposal({ context, plan, request }: Proposal): Promise<void> {
+  if (request.kind === 'change-set' && !request.isSaved) await discardChangeSet(context, plan.name, request.changeSet)
+}
+
+/** The deletion outlives Ctrl-C. Its own failure is only a warning, which must not hide the failure that led here. */
+async function discardChangeSet(
+  context: Context,
+  stackName: string,
+  changeSet: PlanId & { name: string },
+): Promise<void> {
+  const signal = AbortSignal.timeout(CLEANUP_MILLISECONDS)
+  try {
+    await context.providers.discardPlan(context.settings.location, changeSet, signal)
+  } catch (error) {
+    const reason = signal.aborted ? 'It took too long.' : messageOf(error)
+    const command = `sfn plan ${stackName} --discard ${changeSet.name}`
+    context.terminal.warn(`The plan could not be deleted. ${reason}\nDelete it with \`${command}\`.`)
+  }
+}

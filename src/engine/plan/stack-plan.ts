@@ -1,0 +1,29 @@
+import type { Changes } from '../../changes/change.ts'
+import type { StackPlan } from '../../changes/plan.ts'
+import { targetOf } from '../approve/target.ts'
+import type { Context } from '../context/context.ts'
+import type { Deployment } from '../values/choose.ts'
+
+type Planned = Pick<Deployment, 'stackName' | 'stack' | 'stackSet'> & Partial<Pick<Deployment, 'choices'>>
+
+type Content = Changes & Pick<StackPlan, 'action' | 'incomplete'> & Partial<Pick<StackPlan, 'source'>>
+
+interface TargetHints {
+  readonly stackId?: string | undefined
+  /** Whether the account is worth a request. The accounts that matter to a stack set are those of its instances. */
+  readonly looksUp?: boolean
+}
+
+/** Completes a plan with the stack's target, and with the source of each value. */
+export async function stackPlan(
+  context: Context,
+  planned: Planned,
+  content: Content,
+  { stackId = planned.stack?.id, looksUp = !planned.stackSet }: TargetHints = {},
+): Promise<StackPlan> {
+  const { stackName: name, choices = [] } = planned
+  const { action, source = 'predicted', incomplete, ...changes } = content
+  const target = await targetOf(context, stackId, looksUp)
+  const sources = Object.fromEntries([...choices].map(([address, choice]) => [address, choice.source]))
+  return { name, ...target, action, source, ...changes, sources, incomplete }
+}

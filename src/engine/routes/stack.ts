@@ -1,0 +1,54 @@
+import type { StackTree } from '../../providers/stack.ts'
+import { wayOut } from '../../providers/status.ts'
+import { badInput } from '../../support/errors.ts'
+import type { Board } from '../../ui/board.ts'
+import { apply } from '../apply.ts'
+import { runBefore } from '../before.ts'
+import { type CompileFlags, compile } from '../compile/stack.ts'
+import type { Context } from '../context/context.ts'
+import type { Execution } from '../execute/execute.ts'
+import { checkPlanName } from '../plan/change-set.ts'
+import { type PlanFlags, planDeployment } from '../plan/deployment.ts'
+import type { OptionFlags } from '../resolve/options.ts'
+import { findStackToChange, requireStackToChange, resolveStack } from '../resolve/stack.ts'
+import { about } from '../subject.ts'
+import { chooseValues, type Deployment } from '../values/choose.ts'
+import type { ValueFlags } from '../values/gather.ts'
+
+export type StackFlags = CompileFlags & ValueFlags & OptionFlags & PlanFlags
+
+export type Deployed = Execution & { readonly stack: StackTree }
+
+export async function createStack(context: Context, stackName: string, flags: StackFlags): Promise<Deployed> {
+  const compiled = await compile(context, await resolveStack(context, stackName, undefined, flags), flags)
+  await about(compiled, () => checkIsFree(context, stackName))
+  const deployment = await chooseValues(context, compiled, flags)
+  return planAndApply(context, await runBefore(context, deployment), flags)
+}
+
+export async function updateStack(context: Context, nameOrId: string, flags: StackFlags): Promise<Deployed> {
+  checkPlanName(flags.planName)
+  const resolved = await resolveStack(context, nameOrId, await requireStackToChange(context, nameOrId), flags)
+  const deployment = await chooseValues(context, await compile(context, resolved, flags), flags)
+  return planAndApply(context, await runBefore(context, deployment), flags)
+}
+
+/** The steps that follow the `before` hooks, for `create`, `update` and each stack of `deploy`. */
+export function planAndApply(
+  context: Context,
+  deployment: Deployment,
+  flags: PlanFlags,
+  board?: Board,
+): Promise<Deployed> {
+  return about(
+    deployment,
+    async () => apply(await planDeployment(context, deployment, flags), { board }) as Promise<Deployed>,
+  )
+}
+
+async function checkIsFree(context: Context, stackName: string): Promise<void> {
+  const existing = await findStackToChange(context, stackName)
+  if (!existing) return
+  const fix = wayOut(existing) ?? `Change it with \`sfn update ${stackName}\`, or choose another name.`
+  throw badInput('STACK_EXISTS', `The stack ${stackName} already exists, in ${existing.status}.`, fix)
+}

@@ -1,0 +1,100 @@
+import pLimit from 'p-limit'
+import type { PlanningProvider } from '../../providers/access.ts'
+import type { UploadTarget } from '../../providers/provider.ts'
+import type { TemplateLocation } from '../../providers/request.ts'
+import { accountFor } from '../../settings/accounts.ts'
+import { badInput } from '../../support/errors.ts'
+import { isFile } from '../../support/files.ts'
+import { plural } from '../../support/names.ts'
+import { checkBodySize } from '../../template/check.ts'
+import { CLOUDFORMATION } from '../../template/cloudformation.ts'
+import type { Template } from '../../template/document.ts'
+import { fitsInline, LIMITS } from '../../template/limits.ts'
+import { bodyOf, nodesOf, type TemplateNode, withLinks } from '../../template/tree.ts'
+import type { Context } from '../context/context.ts'
+
+const PARALLEL_UPLOADS = 8
+
+function uploadTarget({ settings }: Context, because: string): UploadTarget {
+  if (settings.nestingBucket) return { bucket: settings.nestingBucket, prefix: settings.nestingPrefix ?? 'sfn' }
+  const fix = 'Name an S3 bucket with --nesting-bucket, or with nestingBucket in the settings.'
+  throw badInput('NO_BUCKET', `${because}, so it has to go through a bucket, and none is set.`, fix)
+}
+
+function whyUploaded(node: TemplateNode, body: string): string {
+  if (node.nestPath.length > 0) return `${node.file} is nested`
+  return `${node.file} is ${plural(Buffer.byteLength(body), 'byte')}, over the ${plural(LIMITS.inlineBody, 'byte')} of a request`
+}
+
+export function checkProvider({ settings }: Context, { file, dialect = CLOUDFORMATION }: TemplateNode): void {
+  const { provider = CLOUDFORMATION.provider } = accountFor(settings)
+  if (dialect.provider === provider) return
+  const message = `${file} is a template for ${dialect.provider}, but the provider in use is ${provider}.`
+  const translate = dialect === CLOUDFORMATION ? ', or see --translate' : ''
+  throw badInput('WRONG_PROVIDER', message, `Choose another template or --location${translate}.`)
+}
+
+/** Finds what would stop `uploadTemplates`, so that the problem is reported before any question or hook. */
+export function checkUploadable(context: Context, root: TemplateNode): void {
+  checkProvider(context, root)
+  if (root.dialect?.nesting.inRequest) {
+    withBundledFiles(root, root.file, {})
+    return
+  }
+  for (const node of nodesOf(root)) {
+    const body = bodyOf(node)
+    checkBodySize(body, node.file)
+    if (node !== root || !fitsInline(body)) uploadTarget(context, whyUploaded(node, body))
+  }
+}
+
+/** Stores children before their parents, whose documents have to name them. The tree itself is not changed. */
+export async function uploadTemplates(context: Context, root: TemplateNode): Promise<TemplateLocation> {
+  if (root.dialect?.nesting.inRequest) {
+    const files: Record<string, string> = {}
+    const attach = async (node: TemplateNode, body: string): Promise<string> => {
+      const name = `${node.nestPath.join('.')}.template`
+      files[name] = body
+      return name
+    }
+    return { body: bodyOf(await linked(withBundledFiles(root, root.file, files), attach)), files }
+  }
+  const upload = uploader(context, await context.providers.planning(context.settings.location))
+  const body = bodyOf(await linked(root, upload))
+  return fitsInline(body) ? { body } : { url: await upload(root, body) }
+}
+
+/** Adds to `files` the other files that the templates name. The service already has those of a template that was read back. */
+export function withBundledFiles(node: TemplateNode, root: string, files: Record<string, string>): TemplateNode {
+  const found = isFile(node.file)
+    ? node.dialect?.nesting.enclose?.(node.template, { file: node.file, root })
+    : undefined
+  Object.assign(files, found?.files)
+  const children = new Map([...node.children].map(([id, child]) => [id, withBundledFiles(child, root, files)]))
+  return { ...node, children, template: (found?.document ?? node.template) as Template }
+}
+
+/** Keeps a template where the service will find it, and returns what its parent should call it. */
+type Store = (node: TemplateNode, body: string) => Promise<string>
+
+async function linked(node: TemplateNode, store: Store): Promise<TemplateNode> {
+  const links = [...node.children].map(async ([id, child]) => {
+    const final = await linked(child, store)
+    return [id, { url: await store(final, bodyOf(final)), document: final.template }] as const
+  })
+  return withLinks(node, new Map(await Promise.all(links)))
+}
+
+function uploader(context: Context, provider: PlanningProvider): Store {
+  const limit = pLimit(PARALLEL_UPLOADS)
+  const uploads = new Map<string, Promise<string>>()
+  return (node, body) => {
+    checkBodySize(body, node.file)
+    const upload = provider.upload?.bind(provider)
+    if (!upload)
+      throw badInput('PROVIDER_UNSUPPORTED', `${whyUploaded(node, body)}, and this provider cannot upload it.`)
+    const url = uploads.get(body) ?? limit(() => upload(body, uploadTarget(context, whyUploaded(node, body))))
+    uploads.set(body, url)
+    return url
+  }
+}

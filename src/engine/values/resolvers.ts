@@ -1,0 +1,57 @@
+import { inPlugin } from '../../host/dispatcher.ts'
+import { matching } from '../../parameters/addresses.ts'
+import type { Choice } from '../../parameters/choose.ts'
+import { outputRequestIn } from '../../project/references.ts'
+import type { ParameterSetting } from '../../settings/types.ts'
+import { untilAborted } from '../../support/abort.ts'
+import { isRecord, listOf } from '../../support/data.ts'
+import { badInput } from '../../support/errors.ts'
+import { didYouMean } from '../../support/names.ts'
+import type { Context } from '../context/context.ts'
+
+export function resolverNames(request: Record<string, unknown>): string[] {
+  return typeof request.resolver === 'string' ? [request.resolver] : Object.keys(request)
+}
+
+/** Whether a setting gives a secret, as far as can be told without running its resolver. */
+export function asksForSecret(setting: ParameterSetting): boolean {
+  if (!isRecord(setting)) return false
+  const isMarked = matching('secret', Object.keys(setting)).some((key) => setting[key] === true)
+  return isMarked || matching('secretsManager', resolverNames(setting)).length > 0
+}
+
+/** The value of one entry under a stack's `parameters`: a plain value, or what a plugin's resolver returns. */
+export async function fromSetting(
+  context: Context,
+  { stackName, address }: { readonly stackName: string; readonly address: string },
+  setting: ParameterSetting,
+): Promise<Choice> {
+  if (!isRecord(setting)) return { value: listOf(setting).join(','), source: { kind: 'settings', stack: stackName } }
+  const resolvers = context.plugins.loader.loaded.flatMap((plugin) =>
+    Object.entries(plugin.definition.resolvers ?? {}).map(([name, resolve]) => ({ name, resolve, plugin })),
+  )
+  const names = resolverNames(setting)
+  const found = resolvers.findLast(({ name }) => matching(name, names).length > 0)
+  if (!found) {
+    const fix =
+      didYouMean(
+        names[0] ?? '',
+        resolvers.map(({ name }) => name),
+      ) ?? 'Add the plugin that brings it to `callbacks`.'
+    throw badInput(
+      'RESOLVER_UNKNOWN',
+      `${address} in the settings of ${stackName} asks for the unknown resolver "${names[0] ?? ''}".`,
+      fix,
+    )
+  }
+  const { name, resolve, plugin } = found
+  const resolving = inPlugin(plugin, `its resolver ${name}, for ${address}`, async () => {
+    const result = await resolve(setting, context.hostFor(plugin))
+    const { value, secret = false } = isRecord(result) ? result : { value: result }
+    if (value === undefined || value === null) throw new Error('it returned no value.')
+    return { value: String(value), secret }
+  })
+  const { value, secret } = await untilAborted(resolving, context.runtime.signal)
+  if (secret) context.terminal.hide(value)
+  return { value, secret, source: { kind: 'resolver', resolver: name, stack: outputRequestIn(setting)?.name } }
+}

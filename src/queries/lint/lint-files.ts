@@ -1,0 +1,183 @@
+import { basename, extname, resolve } from 'node:path'
+import { setImmediate } from 'node:timers/promises'
+import { runTemplateHooks } from '../../engine/compile/prepare.ts'
+import { catalogueOf, compileTree, projectTemplates } from '../../engine/compile/tree.ts'
+import type { TemplateFlags } from '../../engine/compile/values.ts'
+import type { Context } from '../../engine/context/context.ts'
+import { openLinter, type RuleFlags } from '../../engine/lint.ts'
+import type { Finding } from '../../lint/contract.ts'
+import { DATA_EXTENSIONS, displayPath, filesAt } from '../../lint/files.ts'
+import { type LintResult, merged } from '../../lint/linter.ts'
+import type { LintReport } from '../../lint/report/report.ts'
+import { requireAddress } from '../../parameters/addresses.ts'
+import { inputsOf } from '../../parameters/inputs.ts'
+import { parsePairs } from '../../parameters/pairs.ts'
+import { accountFor } from '../../settings/accounts.ts'
+import { SEVERITIES } from '../../settings/lint-types.ts'
+import { stopIfAborted, untilAborted } from '../../support/abort.ts'
+import { asSfnError, badInput, EXIT, type SfnError } from '../../support/errors.ts'
+import { hasExtension } from '../../support/extensions.ts'
+import { isDirectory, isFile } from '../../support/files.ts'
+import { MODULE_EXTENSIONS } from '../../support/modules.ts'
+import { readText } from '../../support/text.ts'
+import { checkIsCloudFormation } from '../../template/cloudformation-only.ts'
+import { isSecret } from '../../template/document.ts'
+import { nodeFromText, nodesOf, type TemplateNode } from '../../template/tree.ts'
+import type { Verdict } from './check.ts'
+
+export interface LintFlags extends RuleFlags, TemplateFlags {
+  readonly parameters?: readonly string[] | undefined
+  readonly region?: string | undefined
+}
+
+/** How many trees may wait for the engine. Each holds its parsed source in memory. */
+const READ_AHEAD = 16
+
+/** Lints the templates named, or else all of the project's. A template that cannot be read is a finding like any other. */
+export async function lintFiles(
+  context: Context,
+  names: readonly string[],
+  flags: LintFlags,
+): Promise<LintReport & Verdict> {
+  const { cwd, signal } = context.runtime
+  const region = regionOf(context, flags)
+  const [roots, linter] = await Promise.all([
+    rootsOf(context, flags.file ? [flags.file, ...names] : names),
+    openLinter(context, flags),
+  ])
+  try {
+    const trees: TemplateNode[] = []
+    let last: TemplateNode | undefined
+    const broken: Finding[] = []
+    const read = new Set(roots)
+    const results: Promise<LintResult>[] = []
+    const begin = (tree: TemplateNode, parameters?: Record<string, string>): void => {
+      const result = linter.lint({ tree, parameters, region })
+      // The result is awaited later, and its rejection must not count as unhandled until then.
+      result.catch(() => undefined)
+      results.push(result)
+    }
+    for (const file of roots) {
+      const tree = await readTree(context, file, flags, (error) => broken.push(unreadable(error, file, cwd)))
+      last = tree ?? last
+      if (tree?.dialect) {
+        if (roots.length === 1) checkIsCloudFormation(tree, 'lint')
+        context.terminal.warn(`${displayPath(file, cwd)} is for ${tree.dialect.provider}, so it is not linted.`)
+        read.delete(file)
+        continue
+      }
+      for (const node of tree ? nodesOf(tree) : []) read.add(node.file)
+      // The engine works on one template while the next is read, unless values wait for all the names to be known.
+      if (tree && flags.parameters) trees.push(tree)
+      else if (tree) begin(tree)
+      await untilAborted(Promise.resolve(results.at(-READ_AHEAD)), signal)
+      await setImmediate()
+      stopIfAborted(signal)
+    }
+    if (flags.parameters) {
+      const parameters = givenValues(context, trees, flags.parameters)
+      for (const tree of trees) begin(tree, parameters)
+    }
+
+    const result = merged([{ findings: broken, suppressed: [] }, ...(await untilAborted(Promise.all(results), signal))])
+    const failOn = flags.failOn ?? context.settings.lint?.failOn ?? 'error'
+    const fails = ({ severity }: Finding): boolean =>
+      failOn !== 'never' && SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(failOn)
+    const files = [...read].map((file) => displayPath(file, cwd))
+    return {
+      ...result,
+      files,
+      tree: last,
+      cwd,
+      fails,
+      hasFailed: result.findings.some(fails),
+      redact: (text) => linter.redact(text),
+    }
+  } finally {
+    await linter.close()
+  }
+}
+
+/** The region to lint for. No profile is read, since lint works with no account at all. */
+function regionOf({ settings, runtime: { env } }: Context, flags: LintFlags): string | undefined {
+  if (flags.region !== undefined && !/^[a-z]+(?:-[a-z]+)+-\d+$/.test(flags.region)) {
+    throw badInput('USAGE', `${flags.region} is not the name of a region.`, 'Write it like eu-west-1.')
+  }
+  return accountFor(settings).region || env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined
+}
+
+async function rootsOf(context: Context, names: readonly string[]): Promise<string[]> {
+  const found =
+    names.length > 0
+      ? await Promise.all(names.map((name) => templatesAt(context, name)))
+      : [await projectTemplates(context)]
+  const barren = found.findIndex((files) => files.length === 0)
+  if (barren < 0) return [...new Set(found.flat())]
+  const where = names[barren] ?? context.settings.baseDirectory
+  throw badInput('TEMPLATE_NOT_FOUND', `There are no templates in ${where}.`, 'Name a file, a folder or a glob.')
+}
+
+const LOOKS_LIKE_TEMPLATE: RegExp = /\b(?:Resources?|AWSTemplateFormatVersion)["']?\s*:|export default template\(/
+
+async function templatesAt(context: Context, name: string): Promise<string[]> {
+  const { cwd } = context.runtime
+  const extensions = [...DATA_EXTENSIONS, ...MODULE_EXTENSIONS]
+  if (/[*?{[]/.test(name)) return filesAt(name, cwd, extensions)
+  if (!isDirectory(resolve(cwd, name))) return [await catalogueOf(context).require(name, [cwd])]
+  // A folder holds other things too. A file that cannot be read stays, to be reported.
+  const files = await filesAt(name, cwd, extensions)
+  const wanted = await Promise.all(
+    files.map((file) =>
+      readText(file).then(
+        (text) => LOOKS_LIKE_TEMPLATE.test(text),
+        () => true,
+      ),
+    ),
+  )
+  return files.filter((_, index) => wanted[index])
+}
+
+async function readTree(
+  context: Context,
+  file: string,
+  flags: LintFlags,
+  report: (error: SfnError) => void,
+): Promise<TemplateNode | undefined> {
+  const reporting = (thrown: unknown): undefined => {
+    const error = asSfnError(thrown)
+    if (error.exitCode !== EXIT.badInput) throw error
+    report(error)
+  }
+  // A parent can still be judged by itself when a template nested in it is broken.
+  const alone = async (): Promise<TemplateNode> =>
+    nodeFromText(await readText(file), file, basename(file, extname(file)))
+  const tree =
+    (await compileTree(context, { ...flags, file, defaults: true }).catch(reporting)) ??
+    (hasExtension(file, ...DATA_EXTENSIONS) ? await alone().catch(() => undefined) : undefined)
+  return tree && runTemplateHooks(context, { tree }).then(() => tree, reporting)
+}
+
+function unreadable({ message, fix }: SfnError, root: string, cwd: string): Finding {
+  const placed = /^(.+?):(\d+)(?::(\d+))?: (.*)$/s.exec(message)
+  const [, file = root, line = 1, column = 1, problem = message] = placed && isFile(placed[1] ?? '') ? placed : []
+  const place = { file: displayPath(file, cwd), line: Number(line), column: Number(column) }
+  const text = [problem, fix].filter(Boolean).join(' ')
+  return { ...place, ruleSet: 'sfn', rule: 'unreadable', severity: 'error', message: text, path: [] }
+}
+
+/** A value goes to each of the trees that has a parameter of its name. */
+function givenValues(
+  context: Context,
+  trees: readonly TemplateNode[],
+  written: readonly string[],
+): Record<string, string> {
+  const inputs = trees.flatMap((tree) => inputsOf(tree))
+  const addresses = [...new Set(inputs.map(({ address }) => address))]
+  const syntax = { names: addresses, isSecret: () => true, warn: (message: string) => context.terminal.warn(message) }
+  const pairs = parsePairs('--parameters', written, syntax).map(([name, value]) => {
+    const address = requireAddress(name, addresses, 'parameter', '--parameters')
+    if (inputs.some((input) => input.address === address && isSecret(input.declaration))) context.terminal.hide(value)
+    return [address, value]
+  })
+  return Object.fromEntries(pairs)
+}
