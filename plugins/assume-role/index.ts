@@ -2,7 +2,9 @@ import { definePlugin, type SessionHandler } from 'sfn-ts'
 import { section } from '../shared/schema.ts'
 import { sessionOptions } from '../shared/session-options.ts'
 
-/** sfn assumes the roles of the settings and of profiles by itself. This keeps the sessions between commands. */
+/**
+ * sfn assumes the roles of the settings and of profiles by itself. This plugin caches the sessions between commands.
+ */
 export default definePlugin({
   name: 'assume-role',
   quiet: true,
@@ -15,7 +17,8 @@ export default definePlugin({
       const { cachedSession } = await import('../shared/session-cache.ts')
       return cachedSession(host, 'assume-role', request, () => next(request))
     }
-    // Next to STS, it sees each request as other plugins have left it, whatever their order.
+    // As the innermost handler, the cache sees each request after every other plugin has changed it, in any plugin
+    // order.
     host.aroundSessions(keepRoleSessions, { innermost: true })
   },
 })

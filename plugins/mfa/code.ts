@@ -7,7 +7,7 @@ import type { Options } from './options.ts'
 
 const CODE = /^\d{6}$/
 
-/** From `SFN_MFA_CODE`, else the token command, else the user. */
+/** The MFA code: from `SFN_MFA_CODE`, else from the token command, else from a prompt. */
 export async function codeFor(host: Host<Options>, serial: string): Promise<string> {
   const { env, options, ui } = host
   if (env.SFN_MFA_CODE) return checked(env.SFN_MFA_CODE, 'SFN_MFA_CODE')
@@ -31,7 +31,7 @@ function checked(code: string, origin: string): string {
   throw badInput('MFA_CODE_INVALID', `${origin} is not a code of six digits.`)
 }
 
-/** The command keeps the terminal, since it may ask for a touch or a password. */
+/** Runs the token command with the terminal attached, since the command may ask for a password or a touch of a key. */
 async function run(command: string, serial: string, { config, env, signal }: Host<Options>): Promise<string> {
   const child = spawn(command, {
     shell: true,

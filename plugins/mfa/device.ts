@@ -5,7 +5,10 @@ import { badInput, messageOf } from '../shared/errors.ts'
 
 const FIX = 'Name the device with mfaSerial in the settings.'
 
-/** The user's virtual device. A user who may not list devices is taken to have one of the user's own name. */
+/**
+ * The ARN of the user's virtual MFA device. If devices cannot be listed, the device is assumed to be named after the
+ * user.
+ */
 export async function defaultDevice(
   host: Pick<Host, 'aws' | 'ui'>,
   { account, source }: SessionRequest,

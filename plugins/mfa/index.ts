@@ -11,7 +11,7 @@ export default definePlugin({
       for (const account of [config.credentials, ...Object.values(config.locations)]) delete account.mfaSerial
       return
     }
-    // Nothing is asked until a request needs credentials.
+    // The handler runs only when a request needs credentials, so a command that needs none asks for no code.
     host.aroundSessions(async (request, next) => (await import('./sign-in.ts')).signIn(host, request, next))
   },
 })

@@ -3,12 +3,12 @@ import { cachedSession } from '../shared/session-cache.ts'
 import { codeFor } from './code.ts'
 import type { Options } from './options.ts'
 
-/** STS gives a role no longer than this when it is assumed from another session. */
+/** In seconds: the longest session that STS gives for a role that is assumed with temporary credentials. */
 const LONGEST_CHAINED_SESSION = 3600
 
 /**
- * A code works once. So where STS allows it the code buys a session of the user's own, from which any number of
- * roles can be assumed and refreshed. Elsewhere the code goes with the one request.
+ * An MFA code works only once, so it is used for `GetSessionToken`, from whose session any number of roles can be
+ * assumed and renewed. Where STS does not allow that, the code is sent with the `AssumeRole` request itself.
  */
 export async function signIn(
   host: Host<Options>,
@@ -22,7 +22,7 @@ export async function signIn(
       return next({ ...asked, mfaSerial, mfaCode: await codeFor(host, mfaSerial) })
     })
 
-  // Temporary credentials have signed in already, unless a role names a device.
+  // Temporary credentials cannot call `GetSessionToken`. They need a code only for a role that names an MFA device.
   if (source.sessionToken) return roleArn && request.mfaSerial ? withCode(request) : next(request)
 
   const mfaSerial = request.mfaSerial ?? host.options.mfaSerial

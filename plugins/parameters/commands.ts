@@ -4,11 +4,11 @@ import { basename, extname, join, parse, relative, resolve } from 'node:path'
 import { type CommandInput, type Host, SfnError, writeAtomically } from 'sfn-ts'
 import { badInput, ifMissing, messageOf } from '../shared/errors.ts'
 import { edited } from './editor.ts'
+import * as encryption from './encryption.ts'
 import { chosenDestination, filesIn, folderOf, isParameterFile, isRuby, onlyOne } from './folder.ts'
 import { settingsIn } from './formats.ts'
 import type { Options } from './options.ts'
 import { dataIn, isProgram, keyFor, lockOf, openFile, type ParameterFile } from './parameter-file.ts'
-import * as safe from './safe.ts'
 
 interface Outcome {
   readonly file: string
@@ -50,7 +50,7 @@ export async function lock(input: CommandInput, host: Host<Options>): Promise<Ou
   if (file.locked) return unchanged(file, 'is locked already', host)
   const key = lockingKey(file.path, host)
   settingsIn(await dataIn(file, host))
-  await writeAtomically(file.path, await safe.lock(file.plain, key))
+  await writeAtomically(file.path, await encryption.lock(file.plain, key))
   host.ui.info(`Locked ${file.path}.`)
   return { file: file.path, locked: true, changed: true }
 }
@@ -104,7 +104,9 @@ function unchanged({ path, locked }: ParameterFile, why: string, { ui }: Host<Op
   return { file: path, locked, changed: false }
 }
 
-/** The file changes only to content that is valid, and never over what someone else saved in the meantime. */
+/**
+ * Opens a file in the editor, and saves the result only if it is valid and nobody else has saved the file meanwhile.
+ */
 async function revise(file: ParameterFile, host: Host<Options>, isNew: boolean): Promise<Outcome> {
   const { path, locked } = file
   const check = async (plain: Buffer): Promise<void> => {
@@ -115,9 +117,9 @@ async function revise(file: ParameterFile, host: Host<Options>, isNew: boolean):
   const isUntouched = content.equals(file.plain)
   if (isUntouched && !isNew && !problem) return unchanged(file, 'is unchanged', host)
 
-  const toStore = locked ? await safe.lock(content, lockingKey(path, host)) : content
-  const isOvertaken = !file.stored.equals((await readFile(path).catch(ifMissing)) ?? Buffer.alloc(0))
-  if (!problem && !isOvertaken) {
+  const toStore = locked ? await encryption.lock(content, lockingKey(path, host)) : content
+  const changedMeanwhile = !file.stored.equals((await readFile(path).catch(ifMissing)) ?? Buffer.alloc(0))
+  if (!problem && !changedMeanwhile) {
     await writeAtomically(path, toStore)
     host.ui.info(`Wrote ${path}${locked ? ', locked' : ''}.`)
     return { file: path, locked, changed: true }

@@ -24,7 +24,7 @@ export function edited(
   const { env, ui } = host
   const editor = env.VISUAL || env.EDITOR || (ui.interactive && (process.platform === 'win32' ? 'notepad' : 'vi'))
   if (!editor) throw badInput('NO_EDITOR', 'There is no terminal, and no editor is named.', 'Set EDITOR.')
-  // The runtime folder is in memory, so the plain text never reaches a disk.
+  // XDG_RUNTIME_DIR is preferred because it is in memory, so the plain text never reaches a disk.
   return withPrivateFolder(env.XDG_RUNTIME_DIR || env.TMPDIR || tmpdir(), async (folder) => {
     const copy = join(folder, basename(path))
     await writeFile(copy, content, { mode: 0o600 })
@@ -40,7 +40,10 @@ export function edited(
   })
 }
 
-/** `editor` is the user's own command line, such as `code --wait`. The file's name never becomes part of it. */
+/**
+ * `editor` is the user's own command line, such as `code --wait`. The file's name goes in a variable, never into that
+ * text.
+ */
 async function run(editor: string, file: string, { env, cwd, signal }: EditorHost): Promise<SfnError | undefined> {
   const reference = process.platform === 'win32' ? '"%SFN_FILE%"' : '"$SFN_FILE"'
   const child = spawn(`${editor} ${reference}`, {

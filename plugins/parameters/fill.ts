@@ -65,7 +65,9 @@ async function filesFor(stackName: string | undefined, host: Host<Options>): Pro
   })
 }
 
-/** What the settings file says about a stack is stronger than its parameter file. */
+/**
+ * Merges two sets of settings for a stack. `strong`, from the settings file, wins over `weak`, from the parameter file.
+ */
 function layered(strong: StackSettings | undefined, weak: StackSettings): StackSettings {
   if (!strong) return weak
   const nestedIds = new Set([...Object.keys(strong.stacks ?? {}), ...Object.keys(weak.stacks ?? {})])

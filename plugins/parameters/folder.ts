@@ -10,7 +10,7 @@ export function folderOf({ config, options }: Host<Options>): string {
   return resolve(config.directory, options.directory ?? options.mode)
 }
 
-/** The name of infrastructure mode's one file, if the user has chosen it. */
+/** The name of the file that infrastructure mode reads, if the user has chosen a destination. */
 export function chosenDestination({ options, env }: Host<Options>): string | undefined {
   return options.destination ?? (env.SFN_PARAMETERS_DESTINATION || undefined)
 }
@@ -38,7 +38,7 @@ export async function filesIn(folder: string): Promise<Map<string, string[]>> {
   return files
 }
 
-/** The file to use among those of one name. A Ruby one may stay beside its translation. */
+/** Picks among files that differ only by extension. A Ruby file is ignored if its conversion is beside it. */
 export function onlyOne(files: readonly string[] = []): string | undefined {
   const [file, ...others] = files.filter((path) => !isRuby(path))
   if (others.length > 0) {

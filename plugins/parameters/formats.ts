@@ -41,7 +41,13 @@ const stacks: z.ZodMiniOptional<z.ZodMiniType<Record<string, Nested>>> = z.optio
   ),
 )
 
-const ours = section({ ...common, stacks, template: z.optional(name), options: z.optional(section({ tags })), tags })
+const sfnFormat = section({
+  ...common,
+  stacks,
+  template: z.optional(name),
+  options: z.optional(section({ tags })),
+  tags,
+})
 
 const awsCliItem = section({
   ParameterKey: name,
@@ -81,7 +87,7 @@ export function refusalOf({ value, where }: DataFile): SfnError | undefined {
 /** A stack's settings from a file in sfn's own format, the AWS CLI's or CodePipeline's. */
 export function settingsIn({ value, where }: DataFile): StackSettings {
   if (Array.isArray(value)) {
-    // An update keeps the value of a parameter that is not mentioned.
+    // Items with UsePreviousValue are dropped, since an update keeps the value of a parameter that is not mentioned.
     const given = checked(awsCli, value, INVALID, where).filter(({ UsePreviousValue }) => !UsePreviousValue)
     return { parameters: Object.fromEntries(given.map((item) => [item.ParameterKey, item.ParameterValue ?? ''])) }
   }
@@ -89,7 +95,7 @@ export function settingsIn({ value, where }: DataFile): StackSettings {
     const { Parameters, Tags } = checked(codePipeline, value, INVALID, where)
     return { parameters: Parameters, options: { tags: Tags } }
   }
-  const file = checked(ours, value ?? {}, INVALID, where)
+  const file = checked(sfnFormat, value ?? {}, INVALID, where)
   const levels = levelsOf(file, [])
   const applied = levels.flatMap(([path, level]) =>
     [...(level.apply_stacks ?? []), ...(level.applyStacks ?? [])].map((stack) => ({ stack, scope: path.join('__') })),
@@ -98,7 +104,7 @@ export function settingsIn({ value, where }: DataFile): StackSettings {
     ...valuesOf(file),
     template: file.template,
     options: { tags: { ...file.tags, ...file.options?.tags } },
-    // The root depends on every stack that its tree applies, so it lists them all.
+    // The root stack lists the applied stacks of its nested stacks too, so that `deploy` orders it after all of them.
     applyStacks: applied.map(({ stack }) => stack),
     applyScopes: applied.map(({ scope }) => scope),
     mappings: mappingsOf(

@@ -8,7 +8,7 @@ export function pairsOf(mappings: Mappings = {}): Pair[] {
   return Object.entries(mappings).flatMap(([output, targets]) => [targets].flat().map((to): Pair => [output, to]))
 }
 
-/** An output may set several parameters. Of two pairs for one parameter, the later counts. */
+/** An output may set several parameters. If two outputs are mapped to one parameter, the later mapping wins. */
 export function mappingsOf(pairs: readonly Pair[]): Mappings {
   const byParameter = new Map(pairs.map((pair) => [pair[1].split('__').map(loose).join('__'), pair]))
   const targets = new Map<string, string[]>()

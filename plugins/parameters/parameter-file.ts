@@ -1,13 +1,13 @@
 import { readFile } from 'node:fs/promises'
 import type { DataFile, Host, SfnError, StackSettings } from 'sfn-ts'
 import { badInput, hasCode, messageOf } from '../shared/errors.ts'
+import { isLocked, unlock } from './encryption.ts'
 import { refusalOf, settingsIn } from './formats.ts'
 import type { Options } from './options.ts'
-import { isLocked, unlock } from './safe.ts'
 
 export interface ParameterFile {
   readonly path: string
-  /** As it is on disk. */
+  /** The bytes on disk, which are encrypted if the file is locked. */
   readonly stored: Buffer
   readonly plain: Buffer
   readonly locked: boolean
@@ -27,7 +27,7 @@ export function keyFor(path: string, { env, options, ui }: Host<Options>, proble
   return key
 }
 
-/** The parts of a locked file. Any other file has none, even one that cannot be parsed. */
+/** The fields of a locked file, such as its salt. A plain file, or a file that cannot be parsed, gives `undefined`. */
 export async function lockOf(
   path: string,
   host: Host<Options>,
@@ -37,7 +37,7 @@ export async function lockOf(
   return isLocked(data?.value) ? data.value : undefined
 }
 
-/** Reads a file and unlocks it in memory. It does not have to be valid, so that it can be opened for repair. */
+/** Reads a file and unlocks it in memory. The content is not validated, so that a broken file can be edited. */
 export async function openFile(path: string, host: Host<Options>): Promise<ParameterFile> {
   const stored = await readFile(path).catch((error: unknown) => {
     if (hasCode(error, 'ENOENT')) throw badInput('FILE_NOT_FOUND', `${path} does not exist.`, 'Check the path.')

@@ -51,7 +51,7 @@ export async function secretsManager(request: Request, host: ResolverHost): Prom
     .catch(refused(`the secret ${given.name}`, host))
   if (SecretString === undefined) throw unresolved(`The secret ${given.name} is binary, and a parameter takes text.`)
   if (given.key === undefined) return { value: SecretString, secret: true }
-  // Not JSON.parse, which would damage a long number and quote the secret in its errors.
+  // `JSON.parse` is avoided, because it would damage a long number and quote the secret in its errors.
   const fields = (await host.readData('secret.json', Buffer.from(SecretString)).catch(() => undefined))?.value
   if (!isRecord(fields))
     throw unresolved(`The secret ${given.name} is not a JSON object, so it has no key ${given.key}.`)
@@ -77,7 +77,10 @@ export async function stackOutput(request: Request, host: ResolverHost): Promise
   throw unresolved(`The stack ${stackName} has no output ${output}.`, `It has ${outputs.join(', ') || 'none'}.`)
 }
 
-/** Both forms of a request come to one: `{ ssm: '/a' }` and `{ resolver: 'ssm', name: '/a' }`. */
+/**
+ * Validates a resolver's request, written either `{ ssm: '/a' }` or `{ resolver: 'ssm', name: '/a' }`, as
+ * `{ name: '/a' }`.
+ */
 function read<Shape extends z.core.$ZodLooseShape>(
   { resolver: _, ...request }: Request,
   synonyms: readonly string[],

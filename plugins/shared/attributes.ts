@@ -1,12 +1,14 @@
 import type { StackResource, Template } from 'sfn-ts'
 import { isRecord } from './schema.ts'
 
-/** The resources that one entry of a template stands for: itself, or those that an `Fn::ForEach` makes of it. */
+/**
+ * Identifies the deployed resources of one template entry: a single resource, or all that an `Fn::ForEach` makes of it.
+ */
 export interface Selector {
-  /** As it is written, so perhaps with placeholders. */
+  /** The ID as written in the template. Under `Fn::ForEach` it has placeholders, as in `Topic${Name}`. */
   readonly logicalId: string
   readonly type: string
-  /** Under `Fn::ForEach`: a regular expression for the logical IDs that it makes. */
+  /** Under `Fn::ForEach`: a regular expression for the logical IDs that the loop makes. */
   readonly pattern?: string | undefined
 }
 
@@ -24,7 +26,7 @@ export function takeAttribute(template: Template, attribute: string): Attribute[
         return take(entry[2], new Map([...loops, [String(entry[0]), entry[1]]]))
       }
       if (!isRecord(entry) || entry[attribute] === undefined) return []
-      // Two resources of a TypeScript template can be one object, so it is copied and not changed.
+      // Two resources of a TypeScript template can share one object, so the entry is copied and not changed in place.
       const { [attribute]: value, ...rest } = entry
       entries[logicalId] = rest
       const pattern = loops.size > 0 ? patternOf(logicalId, loops, writtenOut) : undefined
@@ -33,11 +35,13 @@ export function takeAttribute(template: Template, attribute: string): Attribute[
   return take(resources, new Map())
 }
 
-/** The resources of a stack that a selector stands for. One whose condition is false is not among them. */
+/**
+ * The resources of a stack that match a selector. A resource whose condition is false does not exist, so never matches.
+ */
 export function select({ logicalId, type, pattern }: Selector, resources: readonly StackResource[]): StackResource[] {
   const existing = resources.filter(({ status }) => status !== 'DELETE_COMPLETE')
   if (pattern === undefined) return existing.filter((resource) => resource.logicalId === logicalId)
-  // A transform may have changed the type, as it does to those of the Serverless Application Model.
+  // The Serverless transform changes types, such as `AWS::Serverless::Function` to `AWS::Lambda::Function`.
   const isOfType = (resource: StackResource): boolean => resource.type === type || type.startsWith('AWS::Serverless::')
   return existing.filter((resource) => isOfType(resource) && new RegExp(pattern).test(resource.logicalId))
 }

@@ -14,7 +14,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
-/** An object in which an unknown key is an error that suggests the nearest one. */
+/** A schema for an object that refuses an unknown key and suggests the nearest known key. */
 export function section<Shape extends z.core.$ZodLooseShape>(shape: Shape): z.ZodMiniObject<Shape, z.core.$strict> {
   const known = Object.keys(shape)
   const explain = (key: string): string => {
@@ -27,7 +27,7 @@ export function section<Shape extends z.core.$ZodLooseShape>(shape: Shape): z.Zo
   })
 }
 
-/** A list, which may be written as its only item. */
+/** A schema for a list, where a single item may be written without the list. */
 export function oneOrMore<Item>(item: z.ZodMiniType<Item>): z.ZodMiniType<Item[]> {
   return z.pipe(
     z.transform((value: unknown) => (Array.isArray(value) ? value : [value])),
@@ -35,7 +35,7 @@ export function oneOrMore<Item>(item: z.ZodMiniType<Item>): z.ZodMiniType<Item[]
   )
 }
 
-/** The value as its schema returns it, or one error with every problem. `where` gives a problem's place. */
+/** Validates a value, and throws one error that lists every problem. `where` gives a problem's place. */
 export function checked<Value>(
   schema: z.ZodMiniType<Value>,
   value: unknown,

@@ -6,7 +6,7 @@ import * as z from 'zod/mini'
 import { messageOf } from './errors.ts'
 import { isTrackable } from './git.ts'
 
-/** sfn asks for new credentials this long before the old ones expire, and must not get the old ones again. */
+/** sfn renews credentials this long before they expire, so a session with less time left counts as expired. */
 const REFRESH_MARGIN = 5 * 60_000
 const OWNER_ONLY = 0o600
 
@@ -25,7 +25,7 @@ const stored = z.object({
 
 type CacheHost = Host<{ cacheFile: string }>
 
-/** The session that an equal request got from this plugin earlier, or else the one that `start` gets now. */
+/** The cached session for an equal request to this plugin, or else a new session from `start`, which is then cached. */
 export async function cachedSession(
   host: CacheHost,
   plugin: string,
@@ -35,7 +35,7 @@ export async function cachedSession(
   const file = resolve(host.config.directory, host.options.cacheFile)
   const key = keyOf(plugin, request, host.env)
   const find = async (): Promise<Credentials | undefined> => (await liveSessions(file))[key]
-  // Of several commands that start at once, one asks for the code and the others get its session.
+  // The cache is read again under the lock, so that commands which start together use one MFA code between them.
   const startOnce = async (): Promise<Credentials> => (await find()) ?? store(host, file, key, await start())
   const session = (await find()) ?? (await locked(`${file}.${key.slice(0, 12)}`, startOnce))
   for (const secret of [session.secretAccessKey, session.sessionToken]) host.ui.hide(secret ?? '')
@@ -52,7 +52,7 @@ function keyOf(plugin: string, request: SessionRequest, env: Host['env']): strin
     .digest('hex')
 }
 
-/** A cache that cannot be read is empty, and the next session rebuilds it. */
+/** The sessions that have not expired. An unreadable cache counts as empty, and the next session rewrites the file. */
 async function liveSessions(file: string): Promise<Record<string, Credentials>> {
   try {
     const sessions = Object.entries(stored.parse(JSON.parse(await readFile(file, 'utf8'))).sessions)
@@ -81,14 +81,14 @@ async function store(host: CacheHost, file: string, key: string, session: Creden
 
 const warned = new WeakMap<object, Set<string>>()
 
-/** Both plugins of a run may have the same thing to say. The settings stand for the run. */
+/** assume-role and mfa may give the same warning in one run. The settings object identifies the run. */
 function warnOnce({ config, ui }: CacheHost, warning: string): void {
   const said = warned.get(config) ?? new Set()
   if (!said.has(warning)) ui.warn(warning)
   warned.set(config, said.add(warning))
 }
 
-/** Waits for as long as the holder lives, since it may be waiting for a person. */
+/** Runs `work` under a lock. There is no timeout, since the process with the lock may be waiting for an MFA code. */
 async function locked<T>(path: string, work: () => Promise<T>): Promise<T> {
   let hasStarted = false
   const start = (): Promise<T> => {
@@ -100,7 +100,7 @@ async function locked<T>(path: string, work: () => Promise<T>): Promise<T> {
     return await withFileLock(path, start, { timeout: Number.POSITIVE_INFINITY })
   } catch (error) {
     if (hasStarted) throw error
-    // Where no lock can be made, no cache can be written either, and the work goes ahead without both.
+    // Where no lock can be made, no cache can be written either, so the work goes ahead without a lock or a cache.
     return work()
   }
 }

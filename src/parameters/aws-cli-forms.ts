@@ -34,7 +34,9 @@ export function readAwsForm(argument: string, form: Form, origin: string, hasSho
   return hasShorthand ? readShorthand(argument, form, origin) : undefined
 }
 
-/** Reads a list of the AWS CLI's structures, a list of `Key=Value`, or a map, each alone or under the form's section. */
+/**
+ * Reads a list of the AWS CLI's structures, a list of `Key=Value`, or a map, each alone or under the form's section.
+ */
 export function entriesIn({ value, locate }: ParsedDocument, form: Form): Entry[] {
   const fix = `Write [{"${form.key}": "Name", "${form.value}": "text"}], ["Name=text"] or {"Name": "text"}.`
   const refuse: Refuse = (path, problem) => badInput('USAGE', `${formatPlace(locate(path))}: ${problem}.`, fix)

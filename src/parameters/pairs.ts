@@ -79,7 +79,10 @@ function startsPair({ name, sign }: Piece, last: Piece, flag: string, context: P
   return true
 }
 
-/** Tags have no declared names, so every comma before a `Key=` starts a tag. A key may hold a colon, so `=` wins over `:`. */
+/**
+ * Tags have no declared names, so every comma before a `Key=` starts a tag. A key may hold a colon, so `=` wins over
+ * `:`.
+ */
 export function parseTags(written: readonly string[]): Record<string, string> {
   const entries = written.flatMap(
     (argument, index) => readAwsForm(argument, TAG_FORM, `Value ${index + 1} of --tags`, true) ?? splitTags(argument),

@@ -9,7 +9,11 @@ import type { Config, EnvironmentConfig } from './types.ts'
 
 z.config(en())
 
-const positive: z.ZodMiniType = z.int().check(z.positive())
+/** The readers keep `5.0` as text, and a value from `process.env` is text too. */
+const fromNumeral = z.transform((value: unknown) =>
+  typeof value === 'string' && /^\d+(?:\.0+)?$/.test(value) ? Number(value) : value,
+)
+const positive: z.ZodMiniType = z.pipe(fromNumeral, z.int().check(z.positive()))
 const scalar: z.ZodMiniType = z.union([z.string(), z.number(), z.boolean()], 'expected text, a number or a boolean')
 const text: z.ZodMiniType = z.pipe(scalar, z.transform(String))
 

@@ -4,7 +4,9 @@ import { resourcesOf, type Template, transformsOf } from './document.ts'
 export const CAPABILITIES = ['CAPABILITY_IAM', 'CAPABILITY_NAMED_IAM', 'CAPABILITY_AUTO_EXPAND'] as const
 export type Capability = (typeof CAPABILITIES)[number]
 
-/** Each type that needs acknowledging, with the property that gives it a name of the author's choice. */
+/**
+ * The types that need `CAPABILITY_IAM`. Setting the property in `name` makes a resource need `CAPABILITY_NAMED_IAM`.
+ */
 const IAM_TYPES: Readonly<Record<string, { name?: string }>> = {
   'AWS::IAM::AccessKey': {},
   'AWS::IAM::Group': { name: 'GroupName' },
@@ -18,7 +20,7 @@ const IAM_TYPES: Readonly<Record<string, { name?: string }>> = {
 
 export interface CapabilityNeed {
   readonly capability: Capability
-  /** The resource or macro that calls for it. */
+  /** The resource or macro that needs the capability. */
   readonly reason: string
 }
 

@@ -22,7 +22,7 @@ export function checkTree(root: TemplateNode): void {
   }
 }
 
-/** One operation may touch only so many resources. An update of a larger tree can still be small enough. */
+/** One operation may touch only so many resources. Only a create is checked, since an update may touch few. */
 export function checkCreatable(root: TemplateNode): void {
   const certain = (node: TemplateNode): number =>
     resourcesOf(node.template)

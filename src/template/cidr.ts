@@ -1,6 +1,8 @@
 import { isIPv4, isIPv6, SocketAddress } from 'node:net'
 
-/** The first `count` subnets of `block` that each span `hostBits` bits, if it has that many. */
+/**
+ * `Fn::Cidr`: the first `count` subnets of `block` with `hostBits` host bits each, or `undefined` if they do not fit.
+ */
 export function cidrBlocks(block: string, count: number, hostBits: number): string[] | undefined {
   const [address = '', length] = block.split('/')
   const width = isIPv4(address) ? 32 : isIPv6(address) ? 128 : 0

@@ -1,7 +1,7 @@
 import { badInput } from '../support/errors.ts'
 import type { TemplateNode } from './tree.ts'
 
-/** For a command that has to understand a template's functions. */
+/** Refuses another provider's template, for a command that has to evaluate CloudFormation's functions. */
 export function checkIsCloudFormation({ dialect, file }: TemplateNode, command: string): void {
   if (!dialect) return
   const message = `${file} is a template for ${dialect.provider}, and \`sfn ${command}\` reads only CloudFormation's.`

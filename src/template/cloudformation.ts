@@ -3,7 +3,7 @@ import { isListType, isSsmType, NESTED_STACK, type ParameterDeclaration, type Te
 import { callOf } from './functions.ts'
 import { problemsIn } from './problems.ts'
 
-// A dynamic reference is resolved by the service.
+/** A `TemplateURL` that is not a local file: a URL, or a dynamic reference that the service resolves. */
 const REMOTE: RegExp = /^[a-z][a-z\d+.-]+:\/\/|\{\{resolve:/i
 
 const NESTING: Nesting = {
@@ -17,7 +17,7 @@ const NESTING: Nesting = {
   },
   linked: (resource, { url }) => ({ ...resource, Properties: { ...resource.Properties, TemplateURL: url } }),
   argument: (value) => value,
-  // A nested stack takes only text.
+  // A nested stack's parameters take only text, so a list is joined with commas.
   parameterValue: (name, { Type }) => (isListType(String(Type)) ? { 'Fn::Join': [',', { Ref: name }] } : { Ref: name }),
   outputValue: (stackId, name) => ({ 'Fn::GetAtt': [stackId, `Outputs.${name}`] }),
   carrier: (_, { secret, description }) => ({
@@ -25,7 +25,7 @@ const NESTING: Nesting = {
     ...(description ? { Description: description } : {}),
     ...(secret ? { NoEcho: true } : {}),
   }),
-  // The parent has to pass on the key, not what it leads to.
+  // For an SSM type the parent declares a plain string, so that it passes the key and not the stored value.
   lifted: (parameter) => ({ ...parameter, Type: isSsmType(String(parameter.Type)) ? 'String' : parameter.Type }),
   relay: (_, Value) => ({ Value }),
 }
@@ -45,7 +45,8 @@ export const CLOUDFORMATION: Dialect = {
   },
   nesting: NESTING,
   recognises: (document) => ['Resources', 'AWSTemplateFormatVersion', 'Transform'].some((key) => key in document),
-  // A loop stands among the entries of a map, and `Condition` is an attribute too, even where either is alone.
+  // `Fn::ForEach` is an entry of a map and `Condition` is a resource attribute, so a map with only that key is not a
+  // call.
   isCall: (value) => /^(?!Fn::ForEach::|Condition$)./.test(callOf(value)?.name ?? ''),
   declarationOf: (parameter) => parameter as ParameterDeclaration,
   problemsIn: (document) => problemsIn(document as Template),

@@ -5,15 +5,17 @@ import type { ParameterDeclaration } from './document.ts'
 // biome-ignore lint/suspicious/noExplicitAny: only the dialect knows the shape of its documents.
 export type Entry = Record<string, any>
 
-/** A parameter in CloudFormation's terms, and what those cannot say. */
+/** A parameter as CloudFormation would declare it, plus what only other providers can express. */
 export interface Declaration extends ParameterDeclaration {
-  /** The service works the default out, so `Default` only stands for it and is never sent. */
+  /** The service computes the default, so `Default` is only a placeholder and is never sent. */
   readonly isDefaultComputed?: boolean
-  /** Takes the place of CloudFormation's checks. Its words follow the parameter's name, and never quote the value. */
+  /**
+   * Replaces CloudFormation's constraint checks. The result follows the parameter's name, and never quotes the value.
+   */
   violation?(value: string): string | undefined
 }
 
-/** What a dialect calls each section. It leaves out those that it lacks. */
+/** A dialect's name for each section of a template. A section that the dialect lacks is absent. */
 export interface Sections {
   readonly description?: string
   readonly transform?: string
@@ -26,51 +28,58 @@ export interface Sections {
   readonly outputs: string
 }
 
-/** How one template holds another, and how values get in and out. */
+/** How a template nests another template, passes parameters to it and reads its outputs. */
 export interface Nesting {
   /** Whether nested templates travel in the request. If not, they go through the provider's `upload`. */
   readonly inRequest: boolean
-  /** Whether `linked` puts the document itself in the resource, which is then how a tree is printed too. */
+  /** Whether `linked` embeds the nested document in the stack resource. `sfn print` then shows the embedded form. */
   readonly embeds?: boolean
-  /** Where a stack resource names its template, and where it keeps the map of what it passes. */
+  /** The paths, inside a stack resource, of its template's address and of its map of parameter values. */
   readonly linkAt: Path
   readonly argumentsAt: Path
   /** A stack resource whose template is at `link`. */
   resource(id: string, link: string): Entry
-  /** The file that a resource nests, as it is written. Anything else, a URL included, gives `undefined`. */
+  /**
+   * The path of the local template that a resource nests, as written. A URL or another kind of resource gives
+   * `undefined`.
+   */
   localLink(resource: Entry): string | undefined
-  /** A copy that points at its template's final `url`, or that holds the `document` itself. */
+  /** A copy of a stack resource that points at its template's final `url`, or that holds the `document` itself. */
   linked(resource: Entry, template: { readonly url: string; readonly document: Entry }): Entry
-  /** A value as it stands in that map. */
+  /** Wraps a value as an entry of the map at `argumentsAt`. */
   argument(value: unknown): unknown
-  /** One of the parent's parameters as a value to pass. */
+  /** The expression that passes one of the parent's parameters to a nested stack. */
   parameterValue(name: string, parameter: Entry): unknown
   outputValue(stackId: string, name: string): unknown
-  /** A parameter that only hands on a value, for a nested parameter or from an output. It has no default. */
+  /**
+   * Declares a pass-through parameter, with no default, whose value goes to a nested parameter or comes from an output.
+   */
   carrier(like: Entry, about: { readonly secret: boolean; readonly description?: string }): Entry
   /** A nested parameter as its parent declares it under shallow nesting. */
   lifted(parameter: Entry): Entry
-  /** An output that hands on a nested one. */
+  /** Declares an output of the parent that repeats an output of a nested stack. */
   relay(like: Entry, value: unknown): Entry
-  /** The other files that the template in `file` needs in the request, and a copy that calls them by their keys. */
+  /**
+   * Collects the files that the template in `file` needs in the request, and rewrites the template to name them by key.
+   */
   enclose?(
     document: Entry,
     place: { readonly file: string; readonly root: string },
   ): { readonly document: Entry; readonly files: Readonly<Record<string, string>> }
 }
 
-/** What the calls of a TypeScript template write. */
+/** How the builder's calls in a TypeScript template, such as `t.resource`, are written in a provider's format. */
 export interface Spelling {
   /** The keys that every template starts with. */
   readonly preamble: Entry
-  /** `t.fn`. */
+  /** The functions that a template gets as `t.fn`. */
   readonly functions: object
   /** The resource types that have a built-in dynamic. */
   readonly types: readonly string[]
   /** What `t.parameter` declares when it is given only a name. */
   readonly plainParameter: Entry
   logicalId(name: string): string
-  /** A resource with nothing but its type, and what that type cannot do without. */
+  /** A new resource with only its type and the keys that the type requires. */
   resource(id: string, type: string): Entry
   /** What properties and attributes add to a resource. `idOf` turns a name or a handle into a logical ID. */
   details(properties: Entry | undefined, attributes: Entry, idOf: (name: unknown) => string): Entry
@@ -78,7 +87,7 @@ export interface Spelling {
   parameterRef(id: string): unknown
   resourceRef(id: string, resource: Entry): unknown
   attribute(id: string, name: string): unknown
-  /** Completes a template once every layer has had its say. */
+  /** Completes a template after every layer has been merged into it. */
   finish?(document: Entry, where: (path: Path) => string): Entry
 }
 
@@ -93,10 +102,10 @@ export interface Dialect {
   isCall(value: Entry): boolean
   /** A parameter's default, constraints and secrecy, in CloudFormation's terms. */
   declarationOf(parameter: Entry, document?: Entry): Declaration
-  /** Where resources may be a list: what the template calls one, if that can be told. Otherwise its position serves. */
+  /** For a dialect whose resources are a list: a resource's name. A resource without a name is known by its index. */
   nameInList?(resource: Entry): string | undefined
   /** What the service is certain to refuse. */
   problemsIn(document: Entry): { readonly path: Path; readonly message: string }[]
-  /** Loaded only for a TypeScript template. CloudFormation's is the default. */
+  /** Called only when a TypeScript template is compiled. The default is CloudFormation's spelling. */
   spelling?(): Spelling | Promise<Spelling>
 }

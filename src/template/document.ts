@@ -75,7 +75,7 @@ export function parameterValue(type: string, text: string): string | string[] {
   return isListType(type) ? text.split(',').map((item) => item.trim()) : text
 }
 
-/** Entries that a macro expands stand in a section beside the real ones. */
+/** Whether a key of a section is a call that a macro expands, such as `Fn::ForEach::Topics`, and not a logical ID. */
 export function isMacroKey(key: string): boolean {
   return key.startsWith('Fn::')
 }
@@ -103,8 +103,8 @@ export function modulesOf(template: Template): string[] {
 }
 
 /**
- * The module that may supply a name which the template does not declare. What the module `Store` calls `Bucket`, be it a
- * resource, a condition or an output, is `StoreBucket` or `Store.Bucket` in the template.
+ * The module that may supply a name which the template does not declare. What the module `Store` calls `Bucket`, be it
+ * a resource, a condition or an output, is `StoreBucket` or `Store.Bucket` in the template.
  */
 export function moduleSupplying(template: Template, name: string): string | undefined {
   const candidates = modulesOf(template).filter((id) => name.startsWith(id) && name !== id)

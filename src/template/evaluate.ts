@@ -4,7 +4,10 @@ import type { Template } from './document.ts'
 import { callOf, parseSub, splitAttribute } from './functions.ts'
 import { asBoolean, asList, asText, EvaluationError, joined, PURE_FUNCTIONS } from './pure-functions.ts'
 
-/** What a template cannot tell by itself. Each lookup returns `undefined` for "not known". */
+/**
+ * Supplies the values that are not in the template, such as parameters. Each lookup returns `undefined` for "not
+ * known".
+ */
 export interface Scope {
   ref(name: string): unknown
   attribute?(logicalId: string, name: string): unknown
@@ -12,7 +15,7 @@ export interface Scope {
   lookUp?(name: string, argument: unknown): unknown
 }
 
-/** Whether a result has no call left in it. */
+/** Whether a value is fully evaluated: no intrinsic function is left in it. */
 export function isKnown(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return true
   return !callOf(value) && Object.values(value).every(isKnown)
@@ -73,7 +76,7 @@ export class Evaluator {
   }
 
   #call(name: string, written: unknown): unknown {
-    // These choose among their arguments, and must not evaluate the ones they pass over.
+    // These functions evaluate their own arguments, because an argument that is not chosen may be invalid.
     if (name === 'Fn::If') return this.#if(asList(written, 3))
     if (name === 'Fn::Select') return this.#select(asList(written, 2))
     if (name === 'Fn::And' || name === 'Fn::Or') return this.#connective(name, asList(written))
@@ -104,7 +107,7 @@ export class Evaluator {
     return { 'Fn::If': [name, ...[whenTrue, whenFalse].map((branch) => this.#valueOrAsWritten(branch))] }
   }
 
-  // A branch that may never be taken is allowed to be wrong.
+  /** For a branch of an undecided `Fn::If`. An error in the branch is ignored, since the branch may never be taken. */
   #valueOrAsWritten(expression: unknown): unknown {
     try {
       return this.value(expression) ?? { Ref: 'AWS::NoValue' }
@@ -145,7 +148,8 @@ export class Evaluator {
     if (!isRecord(variables)) throw new EvaluationError('its second argument must be a map')
     const text = this.value(source)
     if (!isKnown(text)) return { 'Fn::Sub': [text, this.value(variables)] }
-    // Each is worked out once: a variable that is used twice at each level would double the work at each level.
+    // Each variable is evaluated once. Otherwise nested `Fn::Sub` calls that use a variable twice take exponential
+    // time.
     const known = new Map<string, unknown>()
     const pieces = parseSub(asText(text)).map((part) => {
       if ('text' in part) return part.text
@@ -155,7 +159,7 @@ export class Evaluator {
       return known.get(variable)
     })
     if (isKnown([...known.values()])) return joined(pieces, '')
-    // What is left holds a copy of a variable for each use of it.
+    // A partly evaluated result repeats a variable's expression for each use, so its size has to be bounded.
     if (sizeOf(pieces, BOUNDS.values) > BOUNDS.values) throw new EvaluationError('the result is too large')
     return { 'Fn::Join': ['', pieces] }
   }

@@ -29,7 +29,7 @@ export function callOf(value: unknown): Call | undefined {
   const keys = Object.keys(value)
   const name = keys[0]
   if (name === undefined || keys.length > 1) return undefined
-  // IAM policies have a `Condition` key too, but theirs holds a map.
+  // IAM policies have a `Condition` key too, but that key holds a map, not a condition's name.
   const isCondition = name === 'Condition' && typeof value[name] === 'string'
   return name === 'Ref' || name.startsWith('Fn::') || isCondition ? { name, argument: value[name] } : undefined
 }

@@ -5,7 +5,7 @@ import { isMacroKey } from './document.ts'
 
 type Section = 'parameters' | 'resources' | 'outputs'
 
-/** The parts that every dialect has, of one template. It reads and writes the template as it stands. */
+/** Reads and writes a template's parameters, resources and outputs in place, whatever its dialect. */
 export class Outline {
   readonly dialect: Dialect
   readonly #holder: { readonly template: Entry }
@@ -39,13 +39,13 @@ export class Outline {
     ])
   }
 
-  /** What a stack resource passes by name, or `undefined` where a function decides that. */
+  /** The parameter values that a stack resource passes, or `undefined` if a function computes the whole map. */
   argumentsOf(stackId: string): Entry | undefined {
     const passed = valueAt(this.get('resources', stackId), this.dialect.nesting.argumentsAt) ?? {}
     return isRecord(passed) && !this.dialect.isCall(passed) ? passed : undefined
   }
 
-  /** Whether a nested template's parameter is still to be passed. */
+  /** Whether a stack resource is known to pass no value for a parameter of its template. */
   leavesOpen(stackId: string, parameter: string): boolean {
     const passed = this.argumentsOf(stackId)
     return passed !== undefined && own(passed, parameter) === undefined

@@ -16,17 +16,17 @@ export interface ParsedDocument {
 
 /**
  * Numerals that a JavaScript number would damage, such as `012345678901` and `5.10`. They are read
- * as strings. This remembers which stood unquoted, so that a rewrite can spell them as before.
+ * as strings. This class remembers which of them were unquoted, so that a rewrite can spell them as before.
  */
 export class Numerals {
-  /** A tree, so that a long path is not stored again for each numeral under it. */
+  /** The paths are stored as a tree, so that numerals under one long path share its steps. */
   readonly #root: Branch = {}
 
   read(spelling: string, path: Path): number | string {
     const number = Number(spelling)
     const isExact = Number.isSafeInteger(number) || (Number.isFinite(number) && !Number.isInteger(number))
     if (isExact && String(number) === spelling) return number
-    path.reduce(grown, this.#root).spelling = spelling
+    path.reduce(childOf, this.#root).spelling = spelling
     return spelling
   }
 
@@ -40,7 +40,7 @@ interface Branch {
   below?: Map<Path[number], Branch>
 }
 
-function grown(branch: Branch, step: Path[number]): Branch {
+function childOf(branch: Branch, step: Path[number]): Branch {
   branch.below ??= new Map()
   const next = branch.below.get(step) ?? {}
   branch.below.set(step, next)
@@ -56,7 +56,7 @@ export function duplicateKey(key: string, place: Place, first: Place): SfnError 
   return badInput('DUPLICATE_KEY', message, 'Remove or rename one of them.')
 }
 
-/** What comes along when text is copied from a web page or a chat, and is hard to see. */
+/** Characters that come along unseen when text is copied from a web page or a chat, each with its fix. */
 const PASTED: readonly [RegExp, string][] = [
   [/^\s*```/, 'Remove the Markdown fence (```) around the text.'],
   [/\u00a0/, 'The line has a no-break space (U+00A0). Type a plain space in its place.'],

@@ -10,7 +10,9 @@ const PLUGIN_ATTRIBUTES = [
   ['Serverspec', 'serverspec'],
 ] as const
 
-/** For a tree that the `template` hooks have seen: an attribute that is still there has no plugin. */
+/**
+ * Runs after the `template` hooks. A plugin removes its attribute, so an attribute that remains means a missing plugin.
+ */
 export function checkPluginAttributes(root: TemplateNode): void {
   for (const { template, locate } of nodesOf(root)) {
     walk(template.Resources, (resource, path) => {
@@ -28,7 +30,7 @@ export function checkPluginAttributes(root: TemplateNode): void {
   }
 }
 
-/** The third item of an `Fn::ForEach` holds more resources. */
+/** Whether a path under `Resources` ends at a resource, perhaps inside the third item of an `Fn::ForEach`. */
 function leadsToResource([key, index, ...rest]: Path): boolean {
   if (key === undefined) return false
   return isMacroKey(String(key)) ? index === 2 && leadsToResource(rest) : index === undefined

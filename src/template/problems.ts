@@ -15,17 +15,18 @@ const SECTIONS: readonly string[] = [
   ...['AWSTemplateFormatVersion', 'Description', 'Transform', 'Metadata', 'Hooks'],
   ...MAP_SECTIONS,
 ]
-const FOREIGN_TYPES: readonly string[] = ['function', 'symbol', 'bigint']
+const NON_JSON_TYPES: readonly string[] = ['function', 'symbol', 'bigint']
 const REQUIRED_KEYS: Readonly<Record<string, string>> = { Parameters: 'Type', Resources: 'Type', Outputs: 'Value' }
 
 /** What the service is certain to refuse. Anything doubtful is left for the service to judge. */
 export function problemsIn(template: Template): Problem[] {
   const unwritable = unwritableValues(template)
   if (unwritable.length > 0) return unwritable
-  // A macro can add, remove and repair anything, so little is certain. The service reads parameters before any macro runs.
-  if (transformsOf(template).length > 0) return [...shapeOf(template, 'Parameters'), ...pastLimits(template)]
+  // A macro can add, remove and repair anything, so little is certain. The service reads parameters before any macro
+  // runs.
+  if (transformsOf(template).length > 0) return [...shapeOf(template, 'Parameters'), ...exceededLimits(template)]
   const malformed = [...unknownSections(template), ...MAP_SECTIONS.flatMap((name) => shapeOf(template, name))]
-  return malformed.length > 0 ? malformed : [...pastLimits(template), ...danglingNames(template)]
+  return malformed.length > 0 ? malformed : [...exceededLimits(template), ...undefinedNames(template)]
 }
 
 /** Values that code can put in a document, and that JSON would silently turn into something else. */
@@ -35,10 +36,10 @@ function unwritableValues(template: Template): Problem[] {
     const isLost =
       (value === undefined && typeof path().at(-1) === 'number') ||
       (typeof value === 'number' && !Number.isFinite(value))
-    const isForeign =
-      FOREIGN_TYPES.includes(typeof value) ||
+    const isNotJson =
+      NON_JSON_TYPES.includes(typeof value) ||
       (isRecord(value) && Object.prototype.toString.call(value) !== '[object Object]')
-    if (!isLost && !isForeign) return
+    if (!isLost && !isNotJson) return
     const what = isLost ? String(value) : `a ${Object.prototype.toString.call(value).slice(8, -1)}`
     problems.push({ path: path(), message: `${formatPath(path())} is ${what}, which a template cannot hold.` })
   })
@@ -75,7 +76,7 @@ function shapeOf(template: Template, name: string): Problem[] {
   })
 }
 
-function pastLimits(template: Template): Problem[] {
+function exceededLimits(template: Template): Problem[] {
   const problems = Object.entries(LIMITS.entries).flatMap(([name, limit]): Problem[] => {
     const count = Object.keys(template[name] ?? {}).length
     if (count <= limit) return []
@@ -88,10 +89,10 @@ function pastLimits(template: Template): Problem[] {
   return problems
 }
 
-function danglingNames(template: Template): Problem[] {
+function undefinedNames(template: Template): Problem[] {
   const resources = new Set(Object.keys(template.Resources))
   const values = new Set([...resources, ...Object.keys(template.Parameters ?? {}), ...PSEUDO_PARAMETERS])
-  const dangling = ({ via, target, attribute, path }: Reference): Problem[] => {
+  const undefinedName = ({ via, target, attribute, path }: Reference): Problem[] => {
     const needsResource = via === 'DependsOn' || via === 'GetAtt' || attribute !== undefined
     const known = needsResource ? resources : values
     if (known.has(target) || moduleSupplying(template, target)) return []
@@ -110,13 +111,13 @@ function danglingNames(template: Template): Problem[] {
   return [
     ...clashes.map((id) => ({ path: ['Resources', id], message: `${id} names both a parameter and a resource.` })),
     ...resourcesOf(template).flatMap(([id, resource]) => [
-      ...referencesOf(id, resource).flatMap(dangling),
+      ...referencesOf(id, resource).flatMap(undefinedName),
       ...undefinedCondition('Resources', id, resource.Condition),
     ]),
     ...outputsOf(template).flatMap(([id, output]) => [
-      ...referencesIn(output, ['Outputs', id]).flatMap(dangling),
+      ...referencesIn(output, ['Outputs', id]).flatMap(undefinedName),
       ...undefinedCondition('Outputs', id, output.Condition),
     ]),
-    ...referencesIn(template.Conditions, ['Conditions']).flatMap(dangling),
+    ...referencesIn(template.Conditions, ['Conditions']).flatMap(undefinedName),
   ]
 }

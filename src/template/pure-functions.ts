@@ -22,7 +22,9 @@ export function asBoolean(value: unknown): boolean {
   throw new EvaluationError(`expected true or false but found ${kindOf(value)}`)
 }
 
-/** Functions inside one another can multiply text without end. None that is real outgrows a template. */
+/**
+ * Joins text up to the size limit of a template, because nested functions could otherwise multiply text without end.
+ */
 export function joined(items: readonly unknown[], separator: string): string {
   const texts = items.map(asText)
   checkLength(texts.reduce((length, text) => length + text.length + separator.length, 0))

@@ -11,8 +11,9 @@ const LONE_QUESTION_MARK: RegExp = /\?(?=[\s,\]}]|$)/g
 const PLACEHOLDER = '\ufdd0'
 
 /**
- * Reads the text of `GetTemplate`, which the service has accepted but may have damaged by putting `?` for each character
- * outside ASCII. Of duplicate keys the last wins. The result may differ from what was deployed, so never send it back.
+ * Reads the text of `GetTemplate`, which the service has accepted but may have damaged by putting `?` for each
+ * character outside ASCII. Of duplicate keys the last wins. The result may differ from what was deployed, so never send
+ * it back.
  */
 export function parseDeployedTemplate(body: string, name: string): Template {
   const text = body.replace(BYTE_ORDER_MARK, '')

@@ -2,8 +2,8 @@ import { findNodeAtLocation, type JSONVisitor, type Node, parseTree, printParseE
 import { BOUNDS } from '../support/bounds.ts'
 import { isRecord, type Path } from '../support/data.ts'
 import { type Place, placesIn } from '../support/place.ts'
-import { Allowance } from './allowance.ts'
 import { duplicateKey, Numerals, type ParsedDocument, pasteHint, syntaxError } from './parsed.ts'
+import { SizeCounter } from './size-counter.ts'
 
 const PROBLEMS: Readonly<Record<string, string>> = {
   PropertyNameExpected: 'expected a quoted key (is there a trailing comma?)',
@@ -36,7 +36,7 @@ export function readJson(text: string, file: string, allowsDuplicates: boolean):
 }
 
 const SPACE: RegExp = /[ \t\n]+/g
-/** Whole numbers past 2^53, which are kept as text even where they survive as numbers. */
+/** Whole numbers past 2^53, which are kept as text even when a JavaScript number could hold them exactly. */
 const HUGE_NUMERAL: RegExp = /[:,[]-?(?:\d{16}|[\d.]+e\+)/
 
 /**
@@ -75,11 +75,11 @@ function readValue(
   at: (offset: number) => Place,
   allowsDuplicates: boolean,
 ): unknown {
-  const allowance = new Allowance(at)
+  const size = new SizeCounter(at)
   const outer: Open[] = []
   let open: Open = { items: [] }
   const begin = (inner: Open, offset: number): void => {
-    allowance.value(offset, outer.length)
+    size.value(offset, outer.length)
     outer.push(open)
     open = inner
   }
@@ -99,11 +99,14 @@ function readValue(
       open.keys?.set(key, { index: open.items.length, offset })
     },
     onLiteralValue(value, offset, length, _line, _column, path): void {
-      allowance.value(offset, outer.length)
+      size.value(offset, outer.length)
       open.items.push(typeof value === 'number' ? numerals.read(text.slice(offset, offset + length), path()) : value)
     },
     onError(error, offset): never {
-      const problem = PROBLEMS[printParseErrorCode(error)] ?? 'malformed value'
+      const isTrailingComma = text[offset] === ']' && text.slice(0, offset).trimEnd().endsWith(',')
+      const problem = isTrailingComma
+        ? 'expected a value (is there a trailing comma?)'
+        : (PROBLEMS[printParseErrorCode(error)] ?? 'malformed value')
       throw syntaxError(at(offset), `invalid JSON: ${problem}.`, pasteHint(text, offset))
     },
   }

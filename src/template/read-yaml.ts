@@ -2,10 +2,10 @@ import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, type YAM
 import { isRecord, listOf, type Path, put } from '../support/data.ts'
 import { didYouMean } from '../support/names.ts'
 import { type Place, placesIn } from '../support/place.ts'
-import { Allowance } from './allowance.ts'
 import { SHORT_FORMS, splitAttribute } from './functions.ts'
 import { duplicateKey, Numerals, type ParsedDocument, pasteHint, syntaxError } from './parsed.ts'
-import { isSentAsText } from './verbatim.ts'
+import { isSentAsText } from './sent-as-text.ts'
+import { SizeCounter } from './size-counter.ts'
 import { offsetIn, yamlTree } from './yaml-tree.ts'
 
 /**
@@ -42,7 +42,10 @@ function dropAddedLineBreak(scalar: Scalar.Parsed): void {
   if (scalar.type?.startsWith('BLOCK')) scalar.source = scalar.source.replace(/\n$/, '')
 }
 
-/** The syntax tree is many times the size of its value, and places are seldom needed, so the text is parsed again on demand. */
+/**
+ * The syntax tree is many times the size of its value, and places are seldom needed, so the text is parsed again on
+ * demand.
+ */
 function locator(text: string, at: (offset: number) => Place): (path: Path) => Place {
   let root: ParsedNode | null | undefined
   return (path: Path): Place => {
@@ -51,7 +54,7 @@ function locator(text: string, at: (offset: number) => Place): (path: Path) => P
   }
 }
 
-/** The library only finds the structure; what a scalar means is decided here. */
+/** Turns a syntax tree into plain data. The library leaves every scalar as text, and this class gives each its type. */
 class YamlReader {
   readonly numerals: Numerals = new Numerals()
   usesAliases = false
@@ -60,10 +63,10 @@ class YamlReader {
   readonly #isTemplate: boolean
   /** The text's length, if its last line has content and no line break. */
   readonly #unterminatedEnd: number | undefined
-  readonly #allowance: Allowance
+  readonly #size: SizeCounter
   readonly #anchors = new Map<string, ParsedNode>()
   readonly #targets = new Map<ParsedNode, ParsedNode>()
-  /** The anchors that are being read. */
+  /** The anchored nodes that are being read, to detect an alias inside its own anchor. */
   readonly #open = new Set<ParsedNode>()
   #depth = 0
   /** The outermost alias that is being expanded. */
@@ -74,7 +77,7 @@ class YamlReader {
     this.#kind = kind
     this.#isTemplate = kind === 'template' || kind === 'deployed'
     this.#unterminatedEnd = text.slice(text.lastIndexOf('\n') + 1).trim() ? text.length : undefined
-    this.#allowance = new Allowance(at)
+    this.#size = new SizeCounter(at)
   }
 
   read(node: ParsedNode | null, path: Path): unknown {
@@ -94,8 +97,8 @@ class YamlReader {
   // A few lines of nested aliases can expand to billions of values.
   #count(node: ParsedNode): void {
     const offset = (this.#alias ?? node).range[0]
-    this.#allowance.value(offset, this.#depth)
-    if (isScalar(node)) this.#allowance.text(offset, node.source)
+    this.#size.value(offset, this.#depth)
+    if (isScalar(node)) this.#size.text(offset, node.source)
   }
 
   #expand(alias: ParsedNode, name: string, path: Path): unknown {
@@ -167,13 +170,13 @@ class YamlReader {
       if (this.#kind !== 'deployed' && key.type === 'PLAIN' && key.source.startsWith('\u00a0')) {
         throw syntaxError(this.#at(offset), 'the line is indented with a no-break space.', pasteHint(key.source, 0))
       }
-      this.#allowance.text((this.#alias ?? key).range[0], key.source)
+      this.#size.text((this.#alias ?? key).range[0], key.source)
       if (key.anchor && !this.#alias) this.#anchors.set(key.anchor, key)
       if (key.source === '<<' && key.type === 'PLAIN') {
         this.#merge(entries, this.read(value, path), offset)
         continue
       }
-      // A key with no value has no node to count.
+      // A key with no value has no value node, so the key is counted toward the size limit in its place.
       if (!value) this.#count(key)
       const first = written.get(key.source)
       if (first !== undefined && this.#kind !== 'deployed')

@@ -59,9 +59,9 @@ export function dependenciesOf(template: Template): Map<string, string[]> {
 }
 
 export interface Ordering {
-  /** Each wave needs only the waves before it. */
+  /** Groups of IDs that can be worked on together. Each group depends only on earlier groups. */
   readonly waves: string[][]
-  /** What is in a cycle, or waits for one. */
+  /** The IDs that are in a dependency cycle, or that depend on such an ID. */
   readonly blocked: string[]
 }
 

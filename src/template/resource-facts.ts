@@ -3,7 +3,7 @@ import { own } from '../support/data.ts'
 
 /** What the service specification says of a resource type. */
 export interface ResourceFacts {
-  /** The property or attribute that identifies a resource, where a single one does. */
+  /** The property or attribute that identifies a resource. Absent if the identifier has several parts. */
   readonly identifier?: string
   /** The property or attribute that `Ref` returns, where that is not `identifier`. */
   readonly refIdentifier?: string
@@ -13,7 +13,7 @@ export interface ResourceFacts {
   readonly properties?: readonly string[]
   readonly attributes: readonly string[]
   readonly listAttributes: readonly string[]
-  /** Properties that cannot change in place, and those where it depends on the change. */
+  /** The properties whose change always replaces the resource, and the properties whose change sometimes does. */
   readonly replacedBy: readonly string[]
   readonly mayBeReplacedBy: readonly string[]
   /** Whether deleting a resource of this type loses data. The types are marked in config/resource-types.txt. */

@@ -9,7 +9,7 @@ import type { Format, ParsedDocument } from './parsed.ts'
 import { parseTemplate } from './read.ts'
 import { writeJson, writeYaml } from './write.ts'
 
-/** One template, and below it the templates of its nested stacks. */
+/** A template, with the templates of its nested stacks as children. */
 export interface TemplateNode {
   readonly name: string
   readonly file: string
@@ -18,7 +18,7 @@ export interface TemplateNode {
   template: Template
   /** Absent for CloudFormation. */
   readonly dialect?: Dialect | undefined
-  /** By the logical ID of the stack resource. */
+  /** The nested templates, by the logical ID of each stack resource. */
   readonly children: Map<string, TemplateNode>
   /** Present when the template was read from JSON or YAML. */
   readonly source?: { readonly text: string; readonly parsed: ParsedDocument }
@@ -61,12 +61,12 @@ export function bodyOf(node: TemplateNode): string {
 
 export function writeNode({ source, template }: TemplateNode, format: Format): string {
   const parsed = source?.parsed
-  // Any JSON numeral is a YAML one, but `012` is not JSON.
+  // Every JSON numeral is valid YAML, but YAML's `012` is not valid JSON, so it cannot stay unquoted there.
   if (format === 'yaml') return writeYaml(template, { numerals: parsed?.numerals })
   return writeJson(template, { numerals: parsed?.format === 'json' ? parsed.numerals : undefined })
 }
 
-/** A copy whose stack resources point at their templates. `links` is keyed by logical ID. */
+/** A copy of a node whose stack resources point at their templates. `links` is keyed by logical ID. */
 export function withLinks(
   node: TemplateNode,
   links: ReadonlyMap<string, { url: string; document: Template }>,

@@ -5,7 +5,7 @@ import { callOf, SHORT_FORMS } from './functions.ts'
 import type { Numerals } from './parsed.ts'
 
 export interface WriteOptions {
-  /** From the document's source, when that was in the same format. */
+  /** The numerals that were unquoted in the document's source, to be written unquoted again. */
   readonly numerals?: Numerals | undefined
   readonly compact?: boolean
 }
@@ -76,7 +76,8 @@ export function writeYaml(document: unknown, { numerals }: WriteOptions = {}): s
 function shortForm(value: unknown, written: YamlNode | null | undefined): YamlNode | undefined {
   const call = callOf(value)
   const tag = call && TAGS.get(call.name)
-  // A node takes one tag, and a tagged scalar is always read as text.
+  // The long form stays where the short form cannot work: a node takes only one tag, and a tagged scalar is always
+  // text.
   if (!call || !tag || !written || written.tag || call.name === 'Condition') return undefined
   if (written instanceof Scalar && (typeof written.value !== 'string' || call.name === 'Fn::GetAtt')) {
     return undefined
@@ -93,16 +94,16 @@ function dotted(argument: unknown): Scalar | undefined {
   return fits ? text(`${id}.${attribute}`) : undefined
 }
 
-/** Characters that YAML 1.1 forbids or ends a line at, and those that reorder the text around them. */
+/** Characters that YAML 1.1 forbids or treats as line breaks, and controls that reorder the text around them. */
 const UNSAFE: RegExp = /[\u007f-\u009f\u2028-\u202e\u2066-\u2069\ufeff\ufffe\uffff]/g
 
 function text(value: string): Scalar {
-  // The library leaves those characters unescaped, and `<<` and `=` (keywords in YAML 1.1) unquoted.
+  // The library leaves the `UNSAFE` characters unescaped, and `<<` and `=` (keywords in YAML 1.1) unquoted.
   if (value === '<<' || value === '=' || value.search(UNSAFE) >= 0) {
     return new Scalar(new Verbatim(JSON.stringify(value).replace(UNSAFE, unicodeEscape)))
   }
   const scalar = new Scalar(value)
-  // Block style loses a string of only white space, and the rest would read as numbers.
+  // Quotes are forced on white space, which block style would lose, and on text that would be read back as a number.
   if (/^\s*$|^[-+]?[\d._]+(?:[eE][-+]?\d+)?$|^[-+]?0[xob]/.test(value)) scalar.type = 'QUOTE_DOUBLE'
   return scalar
 }

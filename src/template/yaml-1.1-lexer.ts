@@ -2,7 +2,9 @@ import { CST, Lexer } from 'yaml'
 
 type Step = Generator<string, string | null>
 
-/** The private parts of the library's lexer that are overridden. If a release renames them, the lexer is merely strict. */
+/**
+ * The private parts of the library's lexer that are overridden. If a release renames them, the lexer is merely strict.
+ */
 interface LexerInternals {
   buffer: string
   pos: number

@@ -15,9 +15,9 @@ import {
 } from 'yaml'
 import type { Path } from '../support/data.ts'
 import type { Place } from '../support/place.ts'
-import { Allowance } from './allowance.ts'
 import { SHORT_FORMS } from './functions.ts'
 import { pasteHint, syntaxError } from './parsed.ts'
+import { SizeCounter } from './size-counter.ts'
 import { INDENT, yaml11Lexemes } from './yaml-1.1-lexer.ts'
 
 /**
@@ -82,15 +82,16 @@ function isLeftOpen(strictError: YAMLError | undefined, { document, error }: Com
   return end >= 0 && !text.slice(end, error?.pos[0]).includes('\n')
 }
 
-/** The library's own parsing loop, with limits that stop a huge or deeply nested document before it fills the memory. */
+/**
+ * The library's own parsing loop, with limits that stop a huge or deeply nested document before it fills the memory.
+ */
 function* tokensOf(lexemes: Iterable<string>, at: (offset: number) => Place): Generator<CST.Token> {
-  const [parser, allowance] = [new Parser(), new Allowance(at)]
+  const [parser, size] = [new Parser(), new SizeCounter(at)]
   for (const lexeme of lexemes) {
     // Besides the open maps and lists, the parser's stack holds the document and perhaps a scalar.
-    allowance.token(parser.offset, parser.stack.length - 2)
+    size.token(parser.offset, parser.stack.length - 2)
     // The library splits a scalar into its lines, so each line costs as much memory as a token.
-    for (let end = lexeme.indexOf('\n', 1); end > 0; end = lexeme.indexOf('\n', end + 1))
-      allowance.token(parser.offset, 0)
+    for (let end = lexeme.indexOf('\n', 1); end > 0; end = lexeme.indexOf('\n', end + 1)) size.token(parser.offset, 0)
     if (lexeme === INDENT) parser.offset--
     yield* parser.next(lexeme === INDENT ? ' ' : lexeme)
   }

@@ -3,6 +3,8 @@ import { describe, expect, it } from 'vitest'
 import { parseDocument } from '../../src/template/read.ts'
 import { parseDeployedTemplate } from '../../src/template/read-deployed.ts'
 import { writeJson, writeYaml } from '../../src/template/write.ts'
+import { templateWith } from '../support/templates.ts'
+import { onTheWire } from '../support/wire.ts'
 
 const yaml = (text: string) => parseDocument(text, 't.yaml').value
 
@@ -63,6 +65,16 @@ describe('a deployed template', () => {
     ['a: !Newer [x]\nb: yes', { a: { 'Fn::Newer': ['x'] }, b: true }],
   ])('%j is read', (text, value) => {
     expect(deployed(text)).toEqual(value)
+  })
+
+  it('does not block diff or update', async () => {
+    const { aws, project } = await onTheWire({ 'app.json': templateWith() })
+    await project.ok('create app -f app.json')
+    const Resources = JSON.stringify(templateWith().Resources)
+    aws.on('GetTemplate', () => ({ TemplateBody: `?Description: a\nDescription: ? b\nResources: ${Resources}` }))
+    project.write({ 'app.json': templateWith({ Outputs: { Added: { Value: 'x' } } }) })
+    expect((await project.run('diff app -f app.json')).stdout).toContain('Added')
+    expect((await project.ok('update app -f app.json --yes --json')).json.outputs).toEqual({ Added: 'x' })
   })
 
   it('is refused by its name where nothing can be made of it', () => {

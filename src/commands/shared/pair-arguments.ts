@@ -8,8 +8,8 @@ const FILE: RegExp = /^fileb?:\/\//i
 const ANOTHER_PAIR: RegExp = /^(?:\w[^=]*=|\{\s*")/
 
 /**
- * Rewrites a command line that follows the AWS CLI's habits, for the flags that take pairs. A `file://` argument becomes
- * the file's entries, and `--tags A=1 B=2` becomes `--tags A=1 --tags B=2`.
+ * Rewrites a command line that follows the AWS CLI's habits, for the flags that take pairs. A `file://` argument
+ * becomes the file's entries, and `--tags A=1 B=2` becomes `--tags A=1 --tags B=2`.
  */
 export async function expandPairArguments(
   argv: readonly string[],

@@ -9,7 +9,7 @@ import { retryStrategy } from './retry.ts'
 import type { ClientConfig, SessionHandler } from './sessions.ts'
 
 export interface SdkCall {
-  /** As in `CloudFormation` and `CreateStack`. */
+  /** The service and the action, such as `CloudFormation` and `CreateStack`. */
   readonly service: string
   readonly action: string
   readonly region: string
@@ -29,7 +29,9 @@ interface SdkClient {
 
 const STAND_IN_REGION = 'us-east-1'
 
-/** Builds every AWS client of a run, the plugins' too. It loads nothing of the SDK by itself. */
+/**
+ * Builds every AWS client of a run, for plugins too. Callers pass the client's class, so this module loads no SDK code.
+ */
 export class AwsClients {
   readonly clock: Clock
   readonly #ui: Ui
@@ -76,7 +78,7 @@ export class AwsClients {
     else this.#handlers.unshift(handler)
   }
 
-  /** Roles of one account share its quota. */
+  /** AWS throttles by account, so all the roles of an account share one request budget for a service and region. */
   #budget(service: string, { endpoint, roleArn, profile, accessKeyId }: Account, region: string): RequestBudget {
     const key = JSON.stringify([service, region, endpoint, roleArn?.split(':')[4] ?? profile ?? accessKeyId])
     const budget = this.#budgets.get(key) ?? new RequestBudget(this.clock)
@@ -93,7 +95,7 @@ export class AwsClients {
     const { profile, endpoint } = account
     return {
       ...defined({ region: this.#region(account), profile, endpoint }),
-      // A bucket's name cannot be put in front of an arbitrary host.
+      // A custom endpoint has no subdomain for each bucket, so the bucket's name goes in the path.
       forcePathStyle: Boolean(endpoint ?? this.#env.AWS_ENDPOINT_URL_S3 ?? this.#env.AWS_ENDPOINT_URL),
       retryStrategy: retryStrategy(this.clock),
       requestHandler: this.#network.requestHandler(profile),

@@ -4,14 +4,17 @@ import { messageOf } from '../../support/errors.ts'
 import type { Ui } from '../../support/ui.ts'
 import { type SessionContext, type SessionStep, startSession } from './sessions.ts'
 
-/** The SDK does not cache a supplier that is marked `memoized`, and calls `invalidate` when AWS says that the keys have expired. */
-interface Refreshing extends CredentialsSupplier {
+/**
+ * The SDK does not cache a supplier that is marked `memoized`, and calls `invalidate` when AWS says that the keys have
+ * expired.
+ */
+interface RefreshingSupplier extends CredentialsSupplier {
   readonly memoized: true
   invalidate(rejected?: Pick<Credentials, 'accessKeyId'>): void
 }
 
 const REFRESH_MARGIN = 5 * 60_000
-// Real keys are longer. Hiding an emulator's `test` would mangle every other use of the word.
+/** Shorter keys are not hidden in output, since hiding an emulator's key `test` would mangle every use of that word. */
 const SHORTEST_REAL_KEY = 16
 
 /** Supplies an account's credentials, fetching them once and again before they expire. */
@@ -56,7 +59,7 @@ function sourceOf(
 }
 
 /** Caches credentials until shortly before they expire. Clients that ask at once share one fetch and one MFA prompt. */
-function refreshing(fetch: CredentialsSupplier, ui: Ui, source?: Refreshing): Refreshing {
+function refreshing(fetch: CredentialsSupplier, ui: Ui, source?: RefreshingSupplier): RefreshingSupplier {
   let current: Credentials | undefined
   let renewAt = 0
   let fetching: Promise<Credentials> | undefined
@@ -66,7 +69,7 @@ function refreshing(fetch: CredentialsSupplier, ui: Ui, source?: Refreshing): Re
       hideKeys(current, ui)
       renewAt = renewalTime(current)
     } catch (error) {
-      // What is left of the session may be enough for the command.
+      // A failed renewal is only a warning while the current credentials last, since the command may finish in time.
       renewAt = current?.expiration?.getTime() ?? 0
       if (!current || renewAt <= Date.now()) throw error
       ui.warn(`The credentials expire soon, and could not be renewed. ${messageOf(error)}`)
@@ -80,7 +83,7 @@ function refreshing(fetch: CredentialsSupplier, ui: Ui, source?: Refreshing): Re
     })
     return fetching
   }
-  const invalidate: Refreshing['invalidate'] = (rejected) => {
+  const invalidate: RefreshingSupplier['invalidate'] = (rejected) => {
     if (rejected && rejected.accessKeyId !== current?.accessKeyId) return
     current = undefined
     source?.invalidate()
@@ -88,7 +91,10 @@ function refreshing(fetch: CredentialsSupplier, ui: Ui, source?: Refreshing): Re
   return Object.assign(supply, { memoized: true as const, invalidate })
 }
 
-/** When to fetch again. Credentials with less than the margin left are kept for half their life, not fetched for each request. */
+/**
+ * When to fetch again. Credentials with less than the margin left are kept for half their life, not fetched for each
+ * request.
+ */
 function renewalTime({ expiration }: Credentials): number {
   const end = expiration?.getTime() ?? Number.POSITIVE_INFINITY
   return end - Date.now() > REFRESH_MARGIN ? end - REFRESH_MARGIN : (Date.now() + end) / 2

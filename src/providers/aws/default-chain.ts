@@ -55,7 +55,9 @@ export async function fromDefaultChain(
   return provider().then(withLogin, (error: unknown) => Promise.reject(networkError ?? error))
 }
 
-/** The SDK notes in `$source` which providers supplied the keys. If it ever stops, role sessions are merely not cached. */
+/**
+ * The SDK notes in `$source` which providers supplied the keys. If it ever stops, role sessions are merely not cached.
+ */
 function isFromIdentityCenter({ $source = {} }: Credentials & { $source?: object }): boolean {
   return 'CREDENTIALS_SSO' in $source || 'CREDENTIALS_SSO_LEGACY' in $source
 }

@@ -32,7 +32,7 @@ export function isNothingToUpdate(reason: string): boolean {
 }
 
 /** Whether the service may have acted on a request although the attempt failed, as when the reply was lost. */
-export function leavesDoubt(thrown: unknown): boolean {
+export function mayHaveTakenEffect(thrown: unknown): boolean {
   const { name, message, code, $metadata } = sdkError(thrown)
   const status = $metadata?.httpStatusCode
   if (status) return status >= 500 || status < 300

@@ -1,5 +1,5 @@
 import type { Clock } from '../../support/clock.ts'
-import { leavesDoubt, sdkError } from './errors.ts'
+import { mayHaveTakenEffect, sdkError } from './errors.ts'
 
 interface RetryToken {
   /** The kind of each failure so far. */
@@ -43,7 +43,7 @@ export function retryStrategy(clock: Clock): RetryStrategy {
     acquireInitialRetryToken: async (): Promise<RetryToken> => token([], false),
     async refreshRetryTokenForRetry(last: RetryToken, failure: Failure): Promise<RetryToken> {
       const kind = kindOf(failure)
-      const isInDoubt = last.isInDoubt || leavesDoubt(failure.error)
+      const isInDoubt = last.isInDoubt || mayHaveTakenEffect(failure.error)
       const count = last.failures.filter((earlier) => earlier === kind).length
       if (count < RETRIES[kind]) {
         await clock.sleep(Math.random() * Math.min(LONGEST_DELAY, FIRST_DELAY * 2 ** count))

@@ -143,7 +143,11 @@ describe('proxies', () => {
   test('the password goes to the proxy and is never shown', async () => {
     const { project, proxy, trusting, address } = await companyNetwork()
     proxy.refusals.push(407)
-    const run = await project.run('list --debug', { env: { ...trusting, HTTPS_PROXY: `me:100%p%40ss@${address}` } })
+    const run = await project.binary('list --debug', {
+      ...trusting,
+      DEBUG: '*',
+      HTTPS_PROXY: `me:100%p%40ss@${address}`,
+    })
     expect(proxy.authorization).toBe(`Basic ${btoa('me:100%p@ss')}`)
     expect([run.code, run.stderr]).toEqual([2, expect.stringContaining(`${address} (HTTPS_PROXY) answered 407`)])
     expect(run.output).not.toContain('100%')
@@ -168,7 +172,7 @@ describe('proxies', () => {
     const url = new URL(`http://${await listening(server)}`)
     const closed = once(server, 'connect').then(([, socket]) => once(socket.resume(), 'end'))
     const options = { secureContext: undefined, tunnelTimeout: 500 }
-    const { httpsAgent: agent } = proxyAgents({ variable: 'HTTPS_PROXY', url }, options)
+    const { httpsAgent: agent } = proxyAgents({ variable: 'HTTPS_PROXY', url, headers: {} }, options)
     const [error] = await once(get('https://127.0.0.1:9', { agent }), 'error')
     expect(error.code).toBe('ABORT_ERR')
     await closed

@@ -14,7 +14,9 @@ export interface CaBundle {
 
 const PEM_CERTIFICATE: RegExp = /-----BEGIN (?:TRUSTED )?CERTIFICATE-----/
 
-/** The authorities that replace Node's built-in ones: those of `AWS_CA_BUNDLE`, or else of the profile's `ca_bundle`. */
+/**
+ * The authorities that replace Node's built-in ones: those of `AWS_CA_BUNDLE`, or else of the profile's `ca_bundle`.
+ */
 export async function loadCaBundle(profile: string | undefined, env: NodeJS.ProcessEnv): Promise<CaBundle | undefined> {
   const { setting, file } = await findSetting(profile, env)
   if (!file) return undefined

@@ -7,7 +7,7 @@ export interface RequestHandler extends Route {
   readonly metadata: { readonly handlerProtocol: string }
 }
 
-/** Takes the requests of one run's AWS clients through the proxies and past the authorities that the user has set. */
+/** Makes the request handlers of one run's AWS clients, which use the proxies and CA bundles that the user has set. */
 export class Network {
   readonly #env: NodeJS.ProcessEnv
   /** By profile. Parsing a bundle takes tens of milliseconds, so clients share the result. */
@@ -17,7 +17,9 @@ export class Network {
     this.#env = env
   }
 
-  /** Each client gets its own connections, since a plugin may destroy its client. Code is loaded at the first request. */
+  /**
+   * Each client gets its own connections, since a plugin may destroy its client. Code is loaded at the first request.
+   */
   requestHandler(profile: string | undefined): RequestHandler {
     const routes = new Map<string, Promise<Route>>()
     const handle: Route['handle'] = async (request, options) => {

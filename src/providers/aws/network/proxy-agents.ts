@@ -18,18 +18,25 @@ const AUTHENTICATION_REQUIRED = 407
 
 export function proxyAgents(proxy: ProxySetting, options: ProxyOptions): { httpAgent: Agent; httpsAgent: Agent } {
   return {
-    httpAgent: new HttpProxyAgent(proxy.url, { keepAlive: true, secureContext: options.secureContext }),
+    httpAgent: new HttpProxyAgent(proxy.url, {
+      keepAlive: true,
+      headers: proxy.headers,
+      secureContext: options.secureContext,
+    }),
     httpsAgent: new TunnelAgent(proxy, options),
   }
 }
 
-/** Adds what the library leaves to its caller: a time limit, the authorities for the far end, and an error for a refusal. */
+/**
+ * Adds what the library leaves to its caller: a time limit, the authorities for the far end, and an error for a
+ * refusal.
+ */
 class TunnelAgent extends HttpsProxyAgent<string> {
   readonly #setting: ProxySetting
   readonly #options: ProxyOptions
 
   constructor(setting: ProxySetting, options: ProxyOptions) {
-    super(setting.url, { keepAlive: true, secureContext: options.secureContext })
+    super(setting.url, { keepAlive: true, headers: setting.headers, secureContext: options.secureContext })
     this.#setting = setting
     this.#options = options
   }

@@ -1,11 +1,14 @@
 import { unescape as decodeLeniently } from 'node:querystring'
+import { defined } from '../../../support/data.ts'
 import { badInput } from '../../../support/errors.ts'
 
 export interface ProxySetting {
   /** The environment variable that names the proxy, as the user spelled it. */
   readonly variable: string
-  /** It may hold a password, so messages show only its `host`. */
+  /** Without the user and password, since the proxy agents log their URL under `DEBUG=*`. */
   readonly url: URL
+  /** `Proxy-Authorization`, if the variable has a user or a password. */
+  readonly headers: Readonly<Record<string, string>>
 }
 
 export interface Destination {
@@ -20,7 +23,11 @@ export function proxyFor(destination: Destination, env: NodeJS.ProcessEnv): Prox
   const variable = spellingOf(destination.protocol === 'https:' ? 'https_proxy' : 'http_proxy', env)
   const address = env[variable]?.trim()
   if (!address || isExempt(destination, env[spellingOf('no_proxy', env)] ?? '')) return undefined
-  return { variable, url: parseAddress(address, variable) }
+  const { origin, username, password } = parseAddress(address, variable)
+  // As in the AWS CLI, a stray % in a password is taken literally.
+  const basic = Buffer.from(decodeLeniently(`${username}:${password}`)).toString('base64')
+  const headers = defined({ 'Proxy-Authorization': username || password ? `Basic ${basic}` : undefined })
+  return { variable, url: new URL(origin), headers }
 }
 
 /** The lower-case variable wins over the upper-case variable, even when it is empty. */
@@ -43,8 +50,5 @@ function parseAddress(address: string, variable: string): URL {
     const fix = 'Write http://HOST:PORT or http://USER:PASSWORD@HOST:PORT, with signs in the password percent-encoded.'
     throw badInput('PROXY_INVALID', `${variable} is not the URL of an HTTP or HTTPS proxy.`, fix)
   }
-  // The AWS CLI takes a stray % literally, and the proxy agents would throw on it.
-  url.username = encodeURIComponent(decodeLeniently(url.username))
-  url.password = encodeURIComponent(decodeLeniently(url.password))
   return url
 }

@@ -3,8 +3,8 @@ import type { Path } from '../support/data.ts'
 const STACKS: RegExp = /^stack(?:s|Sets|_sets)$/
 
 /**
- * Whether a place in the settings or in a parameter file holds a parameter's value or a tag's. Those are sent as
- * text, so `True` must not become `true`.
+ * Whether a place in the settings or in a parameter file holds the value of a parameter or a tag. Such values are
+ * sent as text, so `True` must not become `true`.
  */
 export function isSentAsText(path: Path): boolean {
   const keys = path.filter((step) => typeof step === 'string')

@@ -8,7 +8,9 @@ const MARK = 'sfn_parameters_lock'
 const CIPHER = 'aes-256-gcm'
 const KEY_BYTES = 32
 const TAG = { authTagLength: 16 } as const
-/** Part of version 1, so that a file cannot ask for a weaker or a ruinous derivation. */
+/**
+ * These costs are fixed by version 1 of the format, so that a file cannot ask for a weak or a very slow key derivation.
+ */
 const SCRYPT = { N: 2 ** 15, r: 8, p: 3, maxmem: 64 * 2 ** 20 } as const
 
 const bytes = z.pipe(
@@ -16,8 +18,8 @@ const bytes = z.pipe(
   z.transform((text) => Buffer.from(text, 'base64url')),
 )
 const parts = { salt: bytes, iv: bytes, content: bytes }
-const ours = z.object({ [MARK]: z.literal(CIPHER), version: z.literal(1), tag: bytes, ...parts })
-const rubys = z.object({ [MARK]: z.literal('ssl'), cipher: z._default(z.string(), 'AES-256-CBC'), ...parts })
+const sfnLock = z.object({ [MARK]: z.literal(CIPHER), version: z.literal(1), tag: bytes, ...parts })
+const rubyLock = z.object({ [MARK]: z.literal('ssl'), cipher: z._default(z.string(), 'AES-256-CBC'), ...parts })
 
 export interface Keys {
   readonly key: string
@@ -28,7 +30,7 @@ export function isLocked(value: unknown): value is Record<string, unknown> {
   return isRecord(value) && MARK in value
 }
 
-/** The text of a locked file. It is JSON, and so YAML too, so a file keeps its name. */
+/** The text of a locked file. The text is JSON, which is valid YAML too, so a `.yaml` file keeps its name. */
 export async function lock(plain: Buffer, key: string): Promise<string> {
   const [salt, iv] = [randomBytes(16), randomBytes(12)]
   const cipher = createCipheriv(CIPHER, await derive(key, salt), iv, TAG)
@@ -45,29 +47,32 @@ export async function unlock(locked: Record<string, unknown>, keys: Keys, file: 
     throw badInput('LOCK_UNKNOWN', `${file} was locked by a newer sfn, in version ${locked.version}.`, 'Upgrade sfn.')
   }
   try {
-    return await (locked[MARK] === 'ssl' ? openRubys(rubys.parse(locked), keys) : openOurs(ours.parse(locked), keys))
+    return await (locked[MARK] === 'ssl'
+      ? decryptRuby(rubyLock.parse(locked), keys)
+      : decrypt(sfnLock.parse(locked), keys))
   } catch {
-    // The cause is left out: it can quote what was decrypted.
+    // The underlying error is left out, because its message can quote decrypted text.
     const fix = 'Check SFN_PARAMETERS_KEY or plugins.parameters.key, or restore the file.'
     throw badInput('UNLOCK_FAILED', `Cannot unlock ${file}: the key is wrong, or the file has been altered.`, fix)
   }
 }
 
-async function openOurs({ salt, iv, tag, content }: z.infer<typeof ours>, { key }: Keys): Promise<Buffer> {
+async function decrypt({ salt, iv, tag, content }: z.infer<typeof sfnLock>, { key }: Keys): Promise<Buffer> {
   const decipher = createDecipheriv(CIPHER, await derive(key, salt), iv, TAG).setAuthTag(tag)
   return Buffer.concat([decipher.update(content), decipher.final()])
 }
 
-async function openRubys({ cipher, salt, iv, content }: z.infer<typeof rubys>, keys: Keys): Promise<Buffer> {
+async function decryptRuby({ cipher, salt, iv, content }: z.infer<typeof rubyLock>, keys: Keys): Promise<Buffer> {
   const derived = await promisify(pbkdf2)(keys.key, salt, keys.rubyIterations, KEY_BYTES, 'sha1')
   const decipher = createDecipheriv(cipher, derived, iv)
   const plain = Buffer.concat([decipher.update(content), decipher.final()])
-  // Nothing authenticates this format, and one wrong key in 256 gets past its padding. Ruby locked only JSON.
+  // Ruby's format is not authenticated, and one wrong key in 256 passes the padding check. Parsing the JSON catches
+  // that key.
   JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(plain))
   return plain
 }
 
-/** The same key typed on two systems can arrive with its accents composed or not. */
+/** The key is normalised first, because two systems can encode the same typed accents differently. */
 function derive(key: string, salt: Buffer): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     scrypt(key.normalize(), salt, KEY_BYTES, SCRYPT, (error, derived) => (error ? reject(error) : resolve(derived)))

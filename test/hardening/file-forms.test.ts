@@ -65,3 +65,15 @@ describe('a cache that cannot be written', () => {
     expect((await project.ok('print -f app', { env: { SFN_CACHE_DIR: project.path('file/x') } })).stdout).toBe(stdout)
   })
 })
+
+describe('settings as tools save them', () => {
+  test.each(['5.0', '"5"'])('%s is the whole number 5', async (timeout) => {
+    const project = new Project({ '.sfn.json': `{"options": {"timeout": ${timeout}}}` })
+    expect((await project.ok('conf')).stdout).toMatch(/timeout: 5$/m)
+  })
+
+  test('a trailing comma in a list is named', async () => {
+    const project = new Project({ '.sfn.json': '{"sparklePacks": ["a",\n]}' })
+    expect((await project.run('conf')).stderr).toMatch(/:2:1: .*trailing comma/)
+  })
+})

@@ -3,8 +3,8 @@ import { badInput, type SfnError } from '../support/errors.ts'
 import { plural } from '../support/names.ts'
 import { formatPlace, type Place } from '../support/place.ts'
 
-/** Counts what a document grows to as it is read, and stops the reader at the first limit that it passes. */
-export class Allowance {
+/** Counts a document's values, characters and tokens during reading, and throws at the first limit that is exceeded. */
+export class SizeCounter {
   readonly #at: (offset: number) => Place
   #values = 0
   #characters = 0
@@ -19,7 +19,7 @@ export class Allowance {
     if (++this.#values > BOUNDS.values) throw this.#tooLarge(offset, plural(BOUNDS.values, 'value'))
   }
 
-  /** Only aliases can make more text than the file holds. */
+  /** Characters are counted because YAML aliases can expand to more text than the file holds. */
   text(offset: number, text: string): void {
     this.#characters += text.length
     if (this.#characters > BOUNDS.fileBytes) throw this.#tooLarge(offset, plural(BOUNDS.fileBytes, 'character'))
