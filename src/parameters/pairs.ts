@@ -84,6 +84,10 @@ function startsPair({ name, sign }: Piece, last: Piece, flag: string, context: P
  * `:`.
  */
 export function parseTags(written: readonly string[]): Record<string, string> {
+  if (written.some((argument, index) => /^Key=[^=]*$/.test(argument) && written[index + 1]?.startsWith('Value='))) {
+    const fix = 'Write --tags Key=team,Value=core with no space. For tags that are named Key and Value, use JSON.'
+    throw badInput('USAGE', '--tags has Key=… and Value=… as two arguments.', fix)
+  }
   const entries = written.flatMap(
     (argument, index) => readAwsForm(argument, TAG_FORM, `Value ${index + 1} of --tags`, true) ?? splitTags(argument),
   )

@@ -81,6 +81,10 @@ describe("the AWS CLI's forms", () => {
     expect(() => parse(written)).toThrow(new RegExp(`^Value 1 of -m(?!.*hunter).*${problem}`))
   })
 
+  test.each(['Key=team', 'Key=team,'])('--tags %s Value=core is refused', (key) => {
+    expect(() => parseTags([key, 'Value=core'])).toThrow('as two arguments')
+  })
+
   test('a parameter that is named ParameterKey can still be set', () => {
     const context = { names: ['ParameterKey'], warn() {} }
     expect(parsePairs('-m', ['ParameterKey=a'], context)).toEqual([['ParameterKey', 'a']])
