@@ -1,10 +1,13 @@
 import { readFileSync, statSync } from 'node:fs'
 import { hasCode, messageOf } from '../shared/errors.ts'
 
-/** A file in UTF-8, or in UTF-16 with a mark. `refusal` words the error, given a reason such as "it is not a file". */
+/**
+ * Reads a file in UTF-8, or in UTF-16 with a byte order mark. `refusal` makes the error from a reason such as "it is
+ * not a file".
+ */
 export function readText(file: string, refusal: (reason: string) => Error): string {
   try {
-    // A pipe or a device might never end.
+    // Reading a pipe or a device might never end.
     if (!statSync(file).isFile()) throw new Error('it is not a file')
     const bytes = readFileSync(file)
     const mark = bytes.toString('hex', 0, 2)

@@ -9,9 +9,9 @@ function describe({ file, line, column, severity, message, ruleSet, rule }: Find
   return `${file}:${line}:${column}: ${severity}: ${message} (${ruleSet}/${rule})`
 }
 
-/** A function, so that each run has state of its own. */
+/** The plugin is a factory, so that each run has its own state. */
 export default function lintGate(): Plugin<Options> {
-  // An update that is planned first passes the gate twice.
+  // A planned update is linted twice, before the plan and before the update, but each finding is shown once.
   const shown = new Set<string>()
 
   async function gate(event: BeforeEvent, host: Host<Options>): Promise<void> {

@@ -4,14 +4,14 @@ import type { Check, Pattern } from './spec.ts'
 
 type Problem = string | false | undefined
 
-/** As in `port 22` or `file /etc/motd (mode: 644)`. */
+/** Names a check for reports, as in `port 22` or `file /etc/motd (mode: 644)`. */
 export function describeCheck(check: Check): string {
   const [[kind, subject] = [], ...wanted] = Object.entries(check).filter(([, value]) => value !== undefined)
   const details = wanted.map(([key, value]) => `${key}: ${value}`).join(', ')
   return `${kind} ${subject}${details && ` (${details})`}`
 }
 
-/** How the host differs from what a check says. */
+/** Lists the ways in which the host fails a check. */
 export async function problemsWith(check: Check, shell: Shell): Promise<string[]> {
   return (await examine(check, shell, new Probes(shell))).filter((problem) => typeof problem === 'string')
 }
@@ -34,7 +34,7 @@ async function examine(check: Check, shell: Shell, probes: Probes): Promise<Prob
     return [
       ...(['type', 'owner', 'group'] as const).map((key) => differs(key, file[key], check[key])),
       differs('mode', file.mode.padStart(4, '0'), check.mode?.padStart(4, '0')),
-      // A file that is worth checking often holds a secret, so it is not quoted.
+      // The message does not quote the file's content, which often holds a secret.
       check.content !== undefined &&
         !matches(await probes.content(check.file), check.content) &&
         'Its content does not match.',
@@ -82,7 +82,7 @@ function matches(text: string, pattern: Pattern): boolean {
   return typeof pattern === 'string' ? text.includes(pattern) : text.replace(/\n$/, '').search(pattern) >= 0
 }
 
-/** `1.2` is 1.2.3 and 1:1.2-4, but not 1.22 or 11.2. */
+/** Matches whole version segments: `1.2` matches 1.2.3 and 1:1.2-4, but not 1.22 or 11.2. */
 function isVersion(version: string, wanted: Pattern): boolean {
   if (typeof wanted !== 'string') return matches(version, wanted)
   return [version, version.replace(/^\d+:/, '')].some(

@@ -3,7 +3,9 @@ import { type Options, options } from './options.ts'
 import type { Suite } from './suites.ts'
 import { type Target, takeTargets } from './targets.ts'
 
-/** A function, so that each run has state of its own. One run may deploy many stacks, so it is kept by stack. */
+/**
+ * The plugin is a factory, so that each run has its own state. A run may deploy many stacks, so the state is by stack.
+ */
 export default function serverspec(): Plugin<Options> {
   const collected = new Map<string | undefined, Target[]>()
 
@@ -36,7 +38,7 @@ export default function serverspec(): Plugin<Options> {
       collected.set(event.stackName, [...earlier, ...takeTargets(event, host)])
     },
 
-    // A spec that is missing or broken stops the command while nothing has changed.
+    // Specs are loaded before the request, so that a missing or broken spec stops the command before any change.
     beforeCreate: suitesOf,
     beforeUpdate: suitesOf,
     afterCreate: runSpecs,

@@ -12,7 +12,7 @@ export type Found = { instanceId: string; address: string } | { instanceId?: str
 
 type AwsHost = Pick<Host, 'aws' | 'clock' | 'signal' | 'ui'>
 
-/** The instances of a resource. A new group is still launching its own when its stack is complete. */
+/** Finds the instances of a resource. A new auto scaling group may still be launching when its stack is complete. */
 export async function instancesOf(resource: StackResource, options: Options, host: AwsHost): Promise<Found[]> {
   const deadline = host.clock.now() + options.bootTimeout * 1000
   const delayAfter = (attempt: Attempt<Found[]>): number | undefined => {
@@ -42,14 +42,14 @@ async function membersOf(name: string, host: AwsHost): Promise<{ ids: string[]; 
   const members = (group.Instances ?? []).filter(({ LifecycleState = '' }) =>
     /^(?:InService|Pending)/.test(LifecycleState),
   )
-  // With weights, capacity is not a number of instances.
+  // In a group with weighted instance types, the desired capacity counts weights and not instances.
   const capacity = members.reduce((sum, { WeightedCapacity }) => sum + Number(WeightedCapacity ?? 1), 0)
   const isCounted = (group.DesiredCapacityType ?? 'units') === 'units'
   const isFull = capacity >= (group.DesiredCapacity ?? 0) || (!isCounted && members.length > 0)
   return { ids: members.map(({ InstanceId = '' }) => InstanceId), isFull }
 }
 
-/** By a filter, since asking for an ID fails while a new instance is not yet known everywhere. */
+/** Looks instances up by a filter, because a look-up by ID fails until a new instance is known throughout EC2. */
 async function describe(ids: readonly string[], host: AwsHost): Promise<Map<string | undefined, Instance>> {
   const client = host.aws(EC2Client)
   const instances: Instance[] = []

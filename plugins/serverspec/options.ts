@@ -24,7 +24,7 @@ export const options = section({
 
 export type Options = z.infer<typeof options>
 
-/** A resource's `Serverspec` attribute. All but `SpecPatterns` override the option of the same name. */
+/** A resource's `Serverspec` attribute. Every key but `SpecPatterns` overrides the plugin's option of the same name. */
 export const attribute = section({
   SpecPatterns: z._default(oneOrMore(name), []),
   SshUser: z.optional(name),

@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import type { Shell } from './shell.ts'
 
-/** Reads facts off a Linux host. A probe that cannot tell throws, so that "not listening" is never a guess. */
+/** Reads facts from a Linux host. A probe that cannot tell throws, so that "not listening" is never a guess. */
 export class Probes {
   readonly #shell: Shell
 
@@ -14,7 +14,7 @@ export class Probes {
     return sockets.some((line) => line.trim().split(/\s+/)[3]?.endsWith(`:${port}`))
   }
 
-  /** By the program's name, or by the first words of its command line. */
+  /** Matches a process by its program's name, or by the first words of its command line. */
   async isRunning(name: string): Promise<boolean> {
     const processes = await this.#lines('ps -A -o comm= && ps -A -o args=')
     return processes.some((line) => {

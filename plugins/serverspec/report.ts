@@ -28,7 +28,7 @@ export function tally(reports: readonly HostReport[]): string {
   return `${count(reports, 'passed')} passed, ${count(reports, 'failed')} failed${skipped ? `, ${skipped} skipped` : ''}`
 }
 
-/** Secrets are hidden first, since one that is cut short or indented would no longer be found. */
+/** Secrets are hidden before the message is cut and indented, after which a secret would no longer be recognised. */
 export function excerpt(message: string, ui: Ui): string {
   const lines = ui.redact(message).split('\n')
   const more = lines.length > MOST_LINES ? [`… and ${lines.length - MOST_LINES} more lines`] : []

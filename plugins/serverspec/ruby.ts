@@ -21,7 +21,7 @@ interface RspecReport {
   }[]
 }
 
-/** Runs RSpec with a backend that uses our connection, whichever one a project's spec_helper asks for. */
+/** Runs RSpec over the plugin's SSH connection, whichever backend the project's spec_helper asks for. */
 const RUNNER = `
 require 'json'
 require 'open3'

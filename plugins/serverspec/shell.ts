@@ -11,12 +11,12 @@ export interface Output {
 /** Runs a script with `sh` on some host. The script sees the arguments as `$1` and so on. */
 export type Shell = (script: string, ...args: string[]) => Promise<Output>
 
-/** A word that a shell takes as it is. */
+/** Quotes a word so that a shell reads it literally. */
 export function quoted(word: string): string {
   return `'${word.replaceAll("'", `'\\''`)}'`
 }
 
-/** Waits for a process, and ends it if it takes too long or says too much. */
+/** Waits for a process, and kills the process if it takes too long or prints too much. */
 export function outputOf(child: Child, seconds?: number): Promise<Output> {
   return new Promise((resolve, reject) => {
     const text = { stdout: '', stderr: '' }

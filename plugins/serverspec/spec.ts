@@ -1,7 +1,10 @@
 /** Text that has to occur, or a regular expression that has to match. */
 export type Pattern = string | RegExp
 
-/** One thing about a host. With only its first key, it has to listen, run, exist, be installed or succeed. */
+/**
+ * One assertion about a host. A check with only its first key asserts that the port listens, the process or service
+ * runs, the file or user exists, the package is installed, or the command succeeds.
+ */
 export type Check =
   | { port: number; protocol?: 'tcp' | 'udp'; listening?: boolean }
   | { process: string; running?: boolean }
@@ -10,7 +13,7 @@ export type Check =
       file: string
       exists?: boolean
       type?: 'file' | 'directory' | 'symlink'
-      /** In octal, as text: `'644'`. */
+      /** The permissions in octal, as text: `'644'`. */
       mode?: string
       owner?: string
       group?: string

@@ -7,13 +7,15 @@ import { hasCode } from '../shared/errors.ts'
 import type { Options } from './options.ts'
 import { outputOf, quoted, type Shell } from './shell.ts'
 
-/** From the project's folder, where ssh runs: its options cannot hold every path. */
+/**
+ * The path is relative to the project's folder, where ssh runs, because ssh options cannot hold every absolute path.
+ */
 const KNOWN_HOSTS = '.sfn-state/serverspec/known_hosts'
 const READY = 'sfn-connected'
 const SSH_FAILED = 255
 const RETRY_DELAY = 2_000
 const SHORTEST_ATTEMPT = 10_000
-/** sshd can answer a moment before cloud-init has put the key in place. */
+/** How long "Permission denied" is retried: sshd can answer before cloud-init has put the key in place. */
 const PATIENCE_WITH_DENIAL = 30_000
 const ASKPASS = `#!/bin/sh\ncase "$1" in *assphrase*) printf '%s\\n' "$SFN_SSH_PASSPHRASE" ;; *) exit 1 ;; esac\n`
 
@@ -25,16 +27,16 @@ export interface Destination {
 
 export interface Connection {
   readonly shell: Shell
-  /** Followed by a command line, these run it over the connection. */
+  /** An ssh command that runs the command line appended to it over this connection. */
   readonly sshWords: readonly string[]
   readonly usesSudo: boolean
-  /** Private, and removed with the connection. */
+  /** A private folder that is removed when the connection closes. */
   readonly folder: string
 }
 
 type SshHost = Pick<Host, 'clock' | 'config' | 'env' | 'signal' | 'ui'>
 
-/** Lends `work` one connection to a host, over which OpenSSH carries every command. */
+/** Gives `work` one connection to a host, over which OpenSSH multiplexes every command. */
 export function withConnection<T>(
   to: Destination,
   host: SshHost,
@@ -44,7 +46,7 @@ export function withConnection<T>(
     const socket = join(folder, 'ssh')
     const master = await connectWhenBooted(to, socket, host)
     try {
-      // If the connection is lost, the proxy that always fails stops ssh from making another.
+      // `ProxyCommand=false` makes ssh fail, and not open a new connection, when the shared connection is lost.
       const args = ['-F', 'none', '-S', socket, '-o', 'ProxyCommand=false', '-T', '--', to.address]
       const run = (words: string[]): ReturnType<Shell> =>
         outputOf(
@@ -98,7 +100,7 @@ async function connectWhenBooted(to: Destination, socket: string, host: SshHost)
 function masterArgs({ instanceId, address, options }: Destination, socket: string): string[] {
   const settings = {
     ControlPersist: 'no',
-    // EC2 hands an address to one instance after another, so a key is remembered by instance.
+    // EC2 reuses an address for one instance after another, so a host key is remembered by instance ID.
     HostKeyAlias: instanceId,
     CheckHostIP: 'no',
     StrictHostKeyChecking: 'accept-new',
@@ -117,7 +119,7 @@ function masterArgs({ instanceId, address, options }: Destination, socket: strin
     ...['-M', '-T', '-S', socket, '-l', options.sshUser, '-p', String(options.sshPort)],
     ...options.sshKeyPaths.flatMap((path) => ['-i', path]),
     ...Object.entries(settings).flatMap(([key, value]) => (value === undefined ? [] : ['-o', `${key}=${value}`])),
-    // `cat` ends with our pipe, so the connection does not outlive even a killed sfn.
+    // `cat` ends when sfn's pipe to it closes, so the connection ends even when sfn is killed.
     ...['--', address, `echo ${READY}; exec cat`],
   ]
 }
@@ -130,14 +132,14 @@ async function passphraseEnv({ sshKeyPassphrase }: Options, folder: string): Pro
   return { SSH_ASKPASS: askpass, SSH_ASKPASS_REQUIRE: 'force', SFN_SSH_PASSPHRASE: sshKeyPassphrase }
 }
 
-/** What ssh said as it gave up, or `undefined` once it has connected. */
+/** Resolves to ssh's error output if ssh gives up, or to `undefined` once ssh has connected. */
 function refusalOf(master: ChildProcess, milliseconds: number): Promise<string | undefined> {
   let timer: NodeJS.Timeout
   return new Promise<string | undefined>((resolve, reject) => {
     let said = ''
     const giveUp = (): void => {
       master.kill()
-      // A proxy command can outlive ssh and hold these open.
+      // A proxy command can outlive ssh and hold the pipes open.
       for (const stream of master.stdio) stream?.destroy()
       resolve(said.trim() || 'There was no answer.')
     }

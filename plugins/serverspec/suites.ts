@@ -41,14 +41,14 @@ const SCHEMAS: Readonly<Record<string, z.ZodMiniType<Check>>> = {
   command: section({ command: name, exitCode: integer, stdout: pattern, stderr: pattern }),
 }
 
-/** A target with its specs, whose files are named from the project's folder. */
+/** A target with its spec files, whose paths are relative to the project's folder. */
 export interface Suite extends Target {
   readonly files: readonly string[]
-  /** By file. Those in Ruby have none. */
+  /** The checks of each spec file. Ruby spec files have no entry. */
   readonly checks: ReadonlyMap<string, Spec>
 }
 
-/** Finds whatever would stop the specs from running, which is best known before a stack is touched. */
+/** Loads and checks the specs of each target, so that a mistake in a spec is reported before any stack changes. */
 export async function loadSuites(targets: readonly Target[], host: Host<Options>): Promise<Suite[]> {
   const suites: Suite[] = []
   for (const target of targets) {

@@ -11,7 +11,7 @@ export const GROUP = 'AWS::AutoScaling::AutoScalingGroup'
 export interface Target extends Selector {
   readonly nestPath: readonly string[]
   readonly specPatterns: readonly string[]
-  /** The plugin's, with the resource's own over them. */
+  /** The plugin's options, overridden by the resource's `Serverspec` attribute. */
   readonly options: Options
 }
 

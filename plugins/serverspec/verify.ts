@@ -39,7 +39,7 @@ export async function subjectsIn(
   return subjects
 }
 
-/** Runs the specs on every instance, reports each as it finishes, and throws if any check failed. */
+/** Runs the specs on every instance, reports each instance as it finishes, and throws if any check failed. */
 export async function verify(
   stackName: string,
   subjects: readonly Subject[],
@@ -93,7 +93,7 @@ function rehearse(subjects: readonly Subject[], { ui }: Host<Options>): object {
   return { hosts: [], wouldRun: subjects.map(({ label, suite }) => ({ resource: label, files: suite.files })) }
 }
 
-/** Whatever goes wrong is one host's failure, so that the others are still checked. */
+/** Any error becomes a failed result for this host, so that the other hosts are still checked. */
 function checkHost(to: Destination, suite: Suite, host: Host<Options>): Promise<Result[]> {
   return withConnection(to, host, async (connection) => {
     const results: Result[] = []

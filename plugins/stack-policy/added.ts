@@ -1,8 +1,9 @@
 import type { Host, StackTree } from 'sfn-ts'
 
 /**
- * The deployed template has lost its `Policy` attributes, so an update that keeps it cannot tell what a new
- * resource should get. `after` is absent when the update was not followed to its end.
+ * Warns of resources that an update adds without a policy. The deployed template has no `Policy` attributes, so an
+ * update that keeps that template cannot tell what policy a new resource should get. `after` is absent when the update
+ * was not followed to its end.
  */
 export function warnOfAdded(ui: Host['ui'], before: StackTree, after: StackTree | undefined): void {
   const had = new Set(resourcesIn(before))

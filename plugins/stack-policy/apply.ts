@@ -8,13 +8,13 @@ import { type Policed, PolicyService } from './service.ts'
 interface Change extends Policed {
   readonly label: string
   readonly wanted: string
-  /** What the stack's policy says and the wanted one does not. */
+  /** The rules of the stack's current policy that the wanted policy lacks. */
   readonly lost: readonly string[]
-  /** Whether what is lost was someone else's. */
+  /** Whether the lost rules were set by someone other than this plugin. */
   readonly overwrites: boolean
 }
 
-/** Refuses an update, before it starts, whose inline policies would overwrite someone else's. */
+/** Refuses an update, before it starts, if its inline policies would overwrite a policy that someone else set. */
 export async function checkOwnership(host: Host<Options>, tree: StackTree, inline: InlinePolicies): Promise<void> {
   if (host.options.overwrite) return
   const conflicts = (await changesFor(new PolicyService(host), tree, inline)).filter(({ overwrites }) => overwrites)
@@ -26,7 +26,7 @@ export async function applyPolicies(host: Host<Options>, tree: StackTree, inline
   const service = new PolicyService(host)
   const changes = await changesFor(service, tree, inline)
   const conflicts = changes.filter(({ overwrites }) => overwrites && !host.options.overwrite)
-  // One stack's refusal must not leave the others unprotected.
+  // Every stack is attempted, so that a failure on one stack does not leave the others unprotected.
   const outcomes = await Promise.allSettled(
     changes
       .filter((change) => !conflicts.includes(change))

@@ -12,8 +12,9 @@ type Statement = Record<string, unknown>
 const PREFIX = 'LogicalResourceId/'
 
 /**
- * With any policy set, what it does not allow is denied, so ours start by allowing everything. A policy has
- * no room for a comment: this needless list of actions, which nobody writes, is how we know our own.
+ * The first statement of every policy that this plugin writes. A stack policy denies whatever it does not allow, so the
+ * statement allows everything. A policy cannot hold a comment, so the redundant list of actions, which nobody writes by
+ * hand, also marks the policy as the plugin's.
  */
 const OPENING = {
   Effect: 'Allow',
@@ -22,7 +23,9 @@ const OPENING = {
   Resource: '*',
 } as const
 
-/** A policy can be replaced but never removed. This one stands in for none. */
+/**
+ * A stack's policy can be replaced but never removed, so this policy, which allows everything, stands in for no policy.
+ */
 export const LIFTED: string = policyOf([])
 
 /** Resources with the same effect and actions share a statement, since a policy has to be small. */
@@ -44,7 +47,10 @@ export function isOurs(policy: string): boolean {
   return isOpening && others.every((statement) => rulesIn(statement).every((rule) => /^\w+ [\w*]+ on \w+$/.test(rule)))
 }
 
-/** What a policy says besides allowing everything, as in `Deny Replace on Database`. No policy says nothing. */
+/**
+ * Lists a policy's rules other than "allow everything", as in `Deny Replace on Database`. A missing policy has no
+ * rules.
+ */
 export function rulesOf(policy: string | undefined): string[] {
   if (policy === undefined) return []
   const rules = statementsOf(policy).flatMap(rulesIn)
@@ -52,7 +58,7 @@ export function rulesOf(policy: string | undefined): string[] {
   return [...new Set(rules.filter((rule) => !rule.startsWith('Allow ')))].sort()
 }
 
-/** The same policy, less what it says of resources that are gone, which the service would refuse. */
+/** Removes the rules about resources that no longer exist, which CloudFormation would refuse. */
 export function limitedTo(logicalIds: readonly string[], policy: string): string {
   const exists = (resource: string): boolean =>
     resource.includes('*') || logicalIds.includes(resource.slice(PREFIX.length))
@@ -67,7 +73,7 @@ export function limitedTo(logicalIds: readonly string[], policy: string): string
   const statements = statementsOf(policy)
   const kept = statements.flatMap(limit)
   if (statements.every((statement, index) => statement === kept[index])) return policy
-  // What only allowed changes to resources that are gone now allows nothing.
+  // A policy that allowed changes only to removed resources must go on denying every other change.
   const denyAll = { Effect: 'Deny', Action: 'Update:*', Principal: '*', Resource: '*' }
   return JSON.stringify({ Statement: kept.length > 0 ? kept : [denyAll] })
 }

@@ -7,14 +7,16 @@ import type { Lift } from './lift.ts'
 import { type Options, options } from './options.ts'
 import type { OwedPolicies } from './owed.ts'
 
-/** A function, so that each run has state of its own. One run may deploy many stacks, so it is kept by stack. */
+/**
+ * The plugin is a factory, so that each run has its own state. A run may deploy many stacks, so the state is by stack.
+ */
 export default function stackPolicy(): Plugin<Options> {
-  /** A stack has no entry when its template is not the author's, as when an update keeps the deployed one. */
+  /** The inline policies of each stack. A stack has no entry when its update keeps the deployed template. */
   const collected = new Map<string, InlinePolicies>()
-  /** The stacks whose update keeps the deployed template, as they were before it. */
+  /** The stacks whose update keeps the deployed template, as they were before the update. */
   const kept = new Map<string, StackTree>()
   const lifts = new Map<string, Lift>()
-  /** Of the stacks that this run is creating. */
+  /** The pending policies of each stack that this run is creating. */
   const debts = new Map<string, OwedPolicies>()
 
   async function liftOf(stack: StackSummary, host: Host<Options>): Promise<Lift> {
@@ -32,7 +34,10 @@ export default function stackPolicy(): Plugin<Options> {
     await (stack ? await liftOf(stack, host) : lifts.get(name))?.restore({ wait })
   }
 
-  /** Finishes what a killed process left, without standing in the way of this command. */
+  /**
+   * Restores lifted policies and sets pending policies that an earlier command left. A failure does not stop this
+   * command.
+   */
   async function recover(
     event: { command: string; stackName?: string },
     host: Host<Options>,
@@ -113,7 +118,7 @@ export default function stackPolicy(): Plugin<Options> {
   })
 }
 
-/** No other provider has stack policies. */
+/** Only CloudFormation has stack policies. */
 function isCloudFormation(host: Host<Options>): boolean {
   return (host.account().provider ?? 'aws') === 'aws'
 }

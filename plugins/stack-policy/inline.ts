@@ -16,7 +16,9 @@ const attribute = section({ Allow: actions, Deny: actions })
 
 export type InlinePolicy = Selector & z.infer<typeof attribute>
 
-/** What the templates of one tree ask for, by `keyOf` their nest path. A template that we never saw has no entry. */
+/**
+ * The inline policies of each template in a tree, by `keyOf` its nest path. A template that no hook saw has no entry.
+ */
 export type InlinePolicies = Map<string, InlinePolicy[]>
 
 export function keyOf(nestPath: readonly string[]): string {
@@ -35,7 +37,9 @@ export function takePolicies({ template, templateName }: TemplateFacts): InlineP
   throw badInput('POLICY_INVALID', message, 'Move some of the protected resources into a nested stack.')
 }
 
-/** The service refuses a statement about a resource that the stack lacks, so there are none. */
+/**
+ * Matches policies to the resources that exist, because CloudFormation refuses a statement about a missing resource.
+ */
 export function grantsFor(policies: readonly InlinePolicy[], resources: readonly StackResource[]): Grant[] {
   return policies.flatMap((policy) => select(policy, resources).flatMap(({ logicalId }) => grantsOf(policy, logicalId)))
 }

@@ -16,9 +16,9 @@ const entry = z.object({
 })
 
 export interface Lifted {
-  /** As they were, by stack ID. */
+  /** The policies as they were before they were lifted, by stack ID. */
   readonly policies: Readonly<Record<string, string>>
-  /** Whether another process that still runs has lifted them, and so will put them back. */
+  /** Whether another running process has lifted the policies, and so will put them back. */
   readonly isHeldElsewhere: boolean
 }
 
@@ -40,7 +40,7 @@ export class Journal {
   async open(policies: Lifted['policies']): Promise<void> {
     const owner = { host: hostname(), pid: process.pid }
     await writeAtomically(this.file, JSON.stringify({ version: 1, owner, policies }, null, 2))
-    // A process ID alone proves nothing: it is used again, and a container has its own.
+    // The owner touches the file to show that it is alive. Process IDs are reused, and each container has its own.
     const beat = (): Promise<void> => utimes(this.file, new Date(), new Date()).catch(() => undefined)
     this.#heartbeat = setInterval(beat, HEARTBEAT).unref()
   }

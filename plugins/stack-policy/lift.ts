@@ -22,7 +22,7 @@ export class Lift {
     this.#service = new PolicyService(host)
   }
 
-  /** For an update, which must not start under policies that are lifted for another. */
+  /** Refuses an update while the stack's policies are still lifted for an earlier update. */
   async checkRestored(): Promise<void> {
     if (!(await this.#journal.read())) return
     const message = `The policies of ${this.#root.name} are lifted for another update, which is not over.`
@@ -41,7 +41,10 @@ export class Lift {
     })
   }
 
-  /** Puts back what this process lifted, or one that died. The service takes no policy during an operation. */
+  /**
+   * Puts back the policies that this process or a killed process lifted. CloudFormation accepts no policy during an
+   * operation, so `wait` says whether to wait for the operation's end.
+   */
   restore({ wait }: { readonly wait: boolean }): Promise<void> {
     const { clock, ui } = this.#host
     const { name } = this.#root
@@ -58,14 +61,14 @@ export class Lift {
         hasWaited = true
         return Math.min(POLL.first * 2 ** (attempt.number - 1), POLL.longest)
       }
-      // The wait gets no signal, because it is what protects the stack after a first Ctrl-C.
+      // The wait gets no abort signal, because the policies still have to be put back after a first Ctrl-C.
       if (!(await retry(() => this.#putBack(lifted), delayAfter, { clock }))) return
       await this.#journal.close()
       ui.info(`The stack policies of ${name} are back in place${hasWaited ? ', now that its update has ended' : ''}.`)
     })
   }
 
-  /** `false` while the stack is busy. */
+  /** Returns `false`, with the policies still lifted, while the stack is busy. */
   async #putBack({ policies }: Lifted): Promise<boolean> {
     const { provider } = this.#host
     try {
@@ -84,7 +87,7 @@ export class Lift {
     const { provider } = this.#host
     const stack = await provider.findStack(id)
     if (!stack || stack.status === 'DELETE_COMPLETE') return
-    // A policy that someone has set in the meantime is newer than the journal's.
+    // A policy that someone has set in the meantime is newer than the journal's policy, and stays.
     if (rulesOf(await this.#service.get(id)).length > 0) return
     const existing = (await provider.listResources(id)).filter(({ status }) => status !== 'DELETE_COMPLETE')
     await this.#service.set(
@@ -96,7 +99,10 @@ export class Lift {
     )
   }
 
-  /** Ctrl-C starts `failed` while an abandoned hook may still be lifting. */
+  /**
+   * Runs lifting and restoring one at a time: Ctrl-C starts the `failed` hook while the abandoned hook may still be
+   * lifting.
+   */
   #inTurn(work: () => Promise<void>): Promise<void> {
     const done = this.#turn.then(work)
     this.#turn = done.catch(() => undefined)

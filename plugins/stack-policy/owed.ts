@@ -10,7 +10,7 @@ import { damaged, folderIn } from './journal.ts'
 import type { Options } from './options.ts'
 import { PolicyService } from './service.ts'
 
-/** The service refuses requests from a clock that is further off than this. */
+/** AWS refuses requests from a machine whose clock is further off than this, in milliseconds. */
 const WORST_SKEW = 15 * 60_000
 
 const actions = z.array(z.enum(['Modify', 'Replace', 'Delete', '*']))
@@ -33,7 +33,7 @@ export class OwedPolicies {
     this.#stackName = stackName
   }
 
-  /** A folder that cannot be written is no reason to refuse the stack. */
+  /** Saves the policies. A failure to write is ignored, because it is no reason to refuse the stack. */
   async note(policies: InlinePolicies): Promise<void> {
     const content = JSON.stringify({ version: 1, time: Date.now(), policies: Object.fromEntries(policies) }, null, 2)
     await writeAtomically(await this.#file(), content).catch((error: unknown) => this.#host.ui.debug(messageOf(error)))
@@ -43,7 +43,7 @@ export class OwedPolicies {
     await rm(await this.#file(), { force: true }).catch((error: unknown) => this.#host.ui.debug(messageOf(error)))
   }
 
-  /** Sets them once the creation has succeeded. A policy that someone has set in the meantime stays. */
+  /** Sets the saved policies once the creation has succeeded. A policy that someone has set in the meantime stays. */
   async settle(): Promise<void> {
     const { provider, ui } = this.#host
     const owed = await this.#read()
@@ -60,7 +60,7 @@ export class OwedPolicies {
         if (physicalId) await protect({ id: physicalId }, [...nestPath, logicalId])
       }
     }
-    // An older stack of that name is another account's.
+    // A stack that is older than the saved policies is a stack of the same name in another account.
     const isOurs = (root.updatedAt ?? root.createdAt).getTime() > owed.time - WORST_SKEW
     if (!isOurs) return
     if (/^(?:CREATE|UPDATE|UPDATE_ROLLBACK)_COMPLETE$/.test(root.status)) {
@@ -80,7 +80,7 @@ export class OwedPolicies {
     }
   }
 
-  /** There is no stack ID yet, so it is named for the place. */
+  /** The stack has no ID yet, so the file is named after the stack's name, account settings and region. */
   async #file(): Promise<string> {
     const { config, env, provider, sandbox } = this.#host
     const { endpoint, profile = env.AWS_PROFILE, roleArn } = this.#host.account()

@@ -23,7 +23,7 @@ interface Entry {
 export class Blocks {
   readonly #entries = new Map<string, Entry[]>()
 
-  /** A dynamic is inserted in the middle of an expression, so all must be loaded before any body runs. */
+  /** Loads every block up front, because `t.dynamic` is synchronous and cannot load a file in mid-expression. */
   static async load(layers: readonly Layer[], modules: ModuleLoader, provider: string): Promise<Blocks> {
     const blocks = new Blocks()
     const patterns = Object.values(BLOCK_FOLDERS).map((folder) => `${folder}/**/*${extensionGlob(MODULE_EXTENSIONS)}`)
@@ -39,12 +39,12 @@ export class Blocks {
     return [...this.#entries.values()].flat().flatMap(({ name, definition }) => (definition.kind === kind ? name : []))
   }
 
-  /** The topmost definition, after those below it that it builds on. Empty if there is none. */
+  /** The definitions that make up a block, lowest layer first: the topmost definition and those that it builds on. */
   stackOf(kind: Kind, name: string): Definition[] {
     const all = (this.#entries.get(keyOf(kind, name)) ?? []).map(({ definition }) => definition)
     const base = all.findLastIndex(({ options }) => !options.layering)
     if (all.length === 0 || base >= 0) return all.slice(base)
-    // A dynamic may build on a built-in one, which the caller knows about.
+    // The lowest dynamic may build on a built-in dynamic, so the caller checks that something lies below.
     if (kind === 'dynamic') return all
     throw nothingBelow(kind, name, this.#entries.get(keyOf(kind, name))?.[0]?.file ?? '')
   }
@@ -54,10 +54,10 @@ export class Blocks {
     if (!kind || !isDefinition(definition, kind) || (definition.options.provider ?? provider) !== provider) return
     const name = definition.name ?? basename(file, extname(file))
     const entries = this.#entries.get(keyOf(kind, name)) ?? []
-    // A file that passes on another's export defines nothing new.
+    // A file that re-exports another file's block defines nothing new.
     if (entries.some((entry) => entry.definition === definition)) return
     const rival = entries.find((entry) => entry.layer === layer)
-    // One for this very provider beats one for any.
+    // A block for this provider wins over a block of the same name that names no provider.
     if (rival?.definition.options.provider && !definition.options.provider) return
     if (rival && rival.definition.options.provider === definition.options.provider)
       throw badInput(

@@ -15,7 +15,7 @@ import type { Library } from './library.ts'
 import { placeOf, type Reference, type Source } from './lineage.ts'
 import { isHandle } from './merge.ts'
 
-/** What a body runs as. */
+/** Where a running body comes from, and which declarations the body may repeat. */
 export interface Turn {
   readonly via: readonly string[]
   readonly file: string
@@ -35,7 +35,7 @@ export class Build {
   readonly env: Env
   readonly library: Library
   readonly draft: Draft
-  /** By the logical ID of the stack resource. */
+  /** The nested templates, by the logical ID of each stack resource. */
   readonly nests: Map<string, Nest> = new Map()
   readonly #file: string
   readonly #loaded = new Set<Definition>()
@@ -66,7 +66,7 @@ export class Build {
     return this.draft
   }
 
-  /** Applies one template of a lineage on top of those before it. */
+  /** Applies a template on top of the templates that it inherits from, which have already been applied. */
   async apply(source: Source): Promise<void> {
     if ('fragments' in source) return this.#gather(source.fragments)
     const via = [`template ${source.name}`]
@@ -119,7 +119,7 @@ export class Build {
       })
     }
     if (attributes) result = andThen(result, (resource) => withAttributes(label, resource, attributes))
-    // The author may not wait for it, but the template must.
+    // An async dynamic has to finish before the template does, even if the author does not await the dynamic.
     if (result instanceof Promise)
       this.#pending.push(
         result.then(
@@ -177,7 +177,7 @@ export class Build {
   #stackOf(kind: 'component' | 'dynamic' | 'registry', block: string | Block<string>): Definition[] {
     if (typeof block === 'string') return this.library.blocks.stackOf(kind, block)
     if (!isDefinition(block, kind)) throw new TypeError(`Expected a ${kind}, or the name of one.`)
-    // An imported block is that very block, unless it asks for what is below it.
+    // An imported block is used as it is. Only a block with `layering` is looked up by name, to find the layers below.
     return block.options.layering ? this.library.blocks.stackOf(kind, block.name ?? '') : [block]
   }
 
@@ -186,7 +186,7 @@ export class Build {
     return new Builder(this, { ...turn, via: [...turn.via, label], pass })
   }
 
-  /** A pass that may declare again what has been declared since `began`. */
+  /** Starts a pass that may declare again the entries that were declared since the count `began`. */
   #passOver(began: number, layering?: Layering, outer?: Pass): Pass {
     const now = this.draft.clock
     const mayReopen = (declaredAt: number): boolean =>
@@ -203,7 +203,9 @@ export class Build {
   }
 }
 
-/** Stays synchronous for as long as the blocks do. */
+/**
+ * Chains like `then`, but stays synchronous when `value` is not a promise, so that synchronous dynamics need no await.
+ */
 function andThen(value: unknown, next: (value: unknown) => unknown): unknown {
   return value instanceof Promise ? value.then(next) : next(value)
 }

@@ -15,10 +15,10 @@ import type { Reference } from './lineage.ts'
 import { asHandle } from './merge.ts'
 import { exact, type Identified, logicalId, type Name } from './names.ts'
 
-/** What a nested stack points at until its template is uploaded. */
+/** The placeholder URL of a nested stack until its template is uploaded. */
 export const NOT_UPLOADED = 'https://example.invalid/not-uploaded.template'
 
-/** The `t` of one body. What it writes is credited to that body, and to the line that called. */
+/** The `t` that one body gets. Each declaration is traced to that body and to the line that made the call. */
 export class Builder implements TemplateBuilder {
   readonly #build: Build
   readonly #turn: Turn
@@ -161,7 +161,7 @@ export class Builder implements TemplateBuilder {
     return id
   }
 
-  /** Empty properties are left out, as Ruby leaves them. */
+  /** An empty `Properties` map is left out, as Ruby SparkleFormation leaves it out. */
   #details(properties: Entry = {}, attributes: Entry = {}): Entry {
     const hasAny = Object.values(properties).some((value) => value !== undefined)
     return this.#spelling.details(hasAny ? properties : undefined, attributes, this.#idOf)

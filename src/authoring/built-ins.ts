@@ -4,7 +4,7 @@ import { dynamicName } from './names.ts'
 
 const CANDIDATES_SHOWN = 12
 
-/** The resource types of a provider, found by how their names end. */
+/** Finds a provider's resource type from the name of a built-in dynamic, which matches the end of the type's name. */
 export class BuiltIns {
   readonly #types: readonly { readonly type: string; readonly segments: readonly string[] }[]
   readonly #found = new Map<string, string | undefined>()
@@ -22,7 +22,10 @@ export class BuiltIns {
     return this.#found.get(name)
   }
 
-  /** `ec2_instance` beats a type that ends in `::Ec2Instance`, which beats one that only ends in those letters. */
+  /**
+   * A type's usual dynamic name, such as `ec2_instance`, matches first. Next comes a type that ends in `::Ec2Instance`,
+   * and last a type that merely ends in those letters.
+   */
   #search(name: string): string | undefined {
     const wanted = loosen(name)
     const tests: ((segments: readonly string[]) => boolean)[] = [

@@ -7,7 +7,7 @@ export function camelKeys(value: unknown, { except = [] }: { readonly except?: r
   if (Array.isArray(value)) return value.map((item) => camelKeys(item, { except }))
   if (!isRecord(value) || Object.getPrototypeOf(value) !== Object.prototype) return value
   const entries = Object.entries(value).map(([key, item]) => {
-    // A function's argument, such as the variables of Fn::Sub, is spelled by whoever built the call.
+    // The argument of a function, such as the variables of `Fn::Sub`, keeps the spelling that its author chose.
     if (key.startsWith('Fn::')) return [key, item]
     const isWord = /^[a-z]\w*$/.test(key)
     return [isWord ? upperCamel(key) : key, except.includes(key) ? item : camelKeys(item, { except })]

@@ -11,7 +11,7 @@ import { isDefinition } from './definitions.ts'
 import type { Layer } from './layers.ts'
 
 export interface TemplateFile {
-  /** Its path in its layer, without the extension. */
+  /** The file's path within its layer, without the extension. */
   readonly name: string
   readonly file: string
   readonly layer: Layer
@@ -48,7 +48,10 @@ export class Catalogue {
     return this.#files
   }
 
-  /** The templates that a name leads to, without helper modules and Ruby files. A broken module counts. */
+  /**
+   * Lists the templates that can be named, without helper modules and Ruby files. A module that fails to load is
+   * listed.
+   */
   async list(): Promise<TemplateFile[]> {
     const isTemplate = async (file: string): Promise<boolean> =>
       isModule(file)
@@ -64,7 +67,7 @@ export class Catalogue {
     )
   }
 
-  /** A path from one of `folders`, or else a name. */
+  /** Finds a template's file by a path from one of `folders`, or else by name. */
   async require(reference: string, folders: readonly string[]): Promise<string> {
     const paths = folders.map((folder) => resolve(folder, reference))
     const withExtensions = paths.flatMap((path) => EXTENSIONS.map((extension) => path + extension))
@@ -91,13 +94,13 @@ export class Catalogue {
     throw badInput('TEMPLATE_NOT_FOUND', `There is no template named ${reference}.`, suggestion ?? all)
   }
 
-  /** The topmost of `layers` that has it: by the file's name, or failing that by the name in the file. */
+  /** Finds a template in the topmost layer that has it, by file name or else by the name that the file declares. */
   async named(name: string, layers: readonly Layer[]): Promise<string | undefined> {
     const files = this.files.filter(({ layer }) => layers.includes(layer))
     let found = files.filter(
       (entry) => keyOf(entry.name) === keyOf(name) || entry.file === join(entry.layer.directory, name),
     )
-    // A Ruby original may stay beside its conversion.
+    // A Ruby template may stay beside its converted copy, and the converted copy wins.
     if (found.some(({ file }) => !hasExtension(file, '.rb')))
       found = found.filter(({ file }) => !hasExtension(file, '.rb'))
     if (found.length === 0) found = await this.#declaring(name, files)
@@ -118,7 +121,7 @@ export class Catalogue {
   }
 }
 
-/** As in Ruby, `__` stands for a folder's slash. */
+/** In a template's name, `__` stands for a folder's slash, as it does in Ruby sfn. */
 function keyOf(name: string): string {
   return name
     .split(/__|[/\\]/)

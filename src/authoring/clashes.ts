@@ -7,7 +7,7 @@ import { disagreements } from './merge.ts'
 
 const MAX_REPORTED = 20
 
-/** Fragments are equals, so none may override another. A draft has kept what each of them wrote. */
+/** Refuses two fragments that give different values for the same path, since no fragment outranks another. */
 export function refuseClashes(parts: readonly Part[], dialect: Dialect): void {
   const clashes = parts.flatMap(({ path, changes }) =>
     changes.flatMap((later, index) =>

@@ -22,7 +22,7 @@ export interface CompileRequest {
 
 const NUMBER: RegExp = /^[-+]?(?:\d+\.?\d*|\.\d+)$/
 
-/** A value in its declared type, or `undefined` if it is not of that type. */
+/** Converts a value to the parameter's declared type. Returns `undefined` if the value is not of that type. */
 export function converted({ type, multiple }: CompileParameter, written: unknown): CompileValue | undefined {
   const split = (text: string): string[] => (text.trim() === '' ? [] : text.split(',').map((item) => item.trim()))
   const items = multiple && typeof written === 'string' ? split(written) : listOf(written)
@@ -48,7 +48,7 @@ export function checkDeclarations({ file, declared }: CompileRequest): void {
   )
 }
 
-/** What a deployed stack, or one nested in it, was compiled with. */
+/** The value of a compile parameter that a deployed stack, or a stack nested in it, was compiled with. */
 export function rememberedValue(root: StackTree, nestPath: readonly string[], name: string): unknown {
   const stack = stacksOf(root).find((nested) => addressOf(nested.nestPath, '') === addressOf(nestPath, ''))
   const [output = ''] = matching(COMPILE_STATE, Object.keys(stack?.outputs ?? {}))
@@ -59,7 +59,7 @@ export function rememberedValue(root: StackTree, nestPath: readonly string[], na
     state = JSON.parse(recorded)
   } catch {}
   if (!isRecord(state)) {
-    // Falling back on a default here could remove resources.
+    // A damaged record is an error, because falling back on the parameter's default could remove resources.
     const message = `The output ${output} of ${stack?.name} is not a JSON map, so the current value of ${name} is unknown.`
     throw badInput('COMPILE_STATE_INVALID', message, `Pass --compile-parameters ${addressOf(nestPath, name)}=…`)
   }

@@ -21,7 +21,7 @@ import { refuseCycle, type Source, Sources } from './lineage.ts'
 export interface CompiledNode extends TemplateNode {
   readonly children: Map<string, CompiledNode>
   readonly state: CompileState
-  /** How each part came to be. Absent from a JSON or YAML template, which is all of a piece. */
+  /** The history of each section and entry. A JSON or YAML template has no such history. */
   readonly parts?: readonly Part[]
 }
 
@@ -31,7 +31,7 @@ export interface CompileContext {
   env(): Env
   stateFor(request: CompileRequest): Promise<CompileState>
   dialectNamed(provider: string): Promise<Dialect>
-  /** Of a JSON or YAML document. `expected` is its parent's. */
+  /** Finds the dialect of a JSON or YAML document. `expected` is the dialect of the parent template. */
   dialectOf(document: Entry, expected: Dialect | undefined): Promise<Dialect>
 }
 
@@ -101,7 +101,7 @@ export class Compiler {
     const common = { state, dialect: dialect === CLOUDFORMATION ? undefined : dialect }
     if ('node' in source) return { ...source.node, ...common, nestAt: () => undefined }
 
-    // A project of JSON and YAML never loads the language.
+    // The template language is imported lazily, so that a project of JSON and YAML never loads it.
     const [{ Build }, { NOT_UPLOADED }, { loadLibrary }] = await Promise.all([
       import('./build.ts'),
       import('./builder.ts'),
@@ -119,13 +119,13 @@ export class Compiler {
     const prefix = ('fragments' in source && source.logicalNamePrefix) || ''
     const written = { template: finished as typeof document, parts, locate }
     const named = prefix ? (await import('./rename.ts')).prefixed(written, prefix) : written
-    // A higher layer may have put something else in a nested stack's place.
+    // A higher layer may have replaced a nested stack with another resource of the same logical ID.
     const nestAt = (id: string, link: unknown): Nest | undefined =>
       link === NOT_UPLOADED ? build.nests.get(id.slice(prefix.length)) : undefined
     return { name, file, ...named, ...common, nestAt }
   }
 
-  /** A template that does not say whose it is follows what it inherits from, or what nests it. */
+  /** A template that names no provider takes the provider of the template that it inherits from, or of its parent. */
   async #dialectOf(lineage: readonly Source[], above: Dialect | undefined): Promise<Dialect> {
     let dialect = above
     for (const link of lineage) {
@@ -144,7 +144,7 @@ export class Compiler {
   }
 }
 
-/** Ten templates that each nest the next ten times would make ten billion. */
+/** Limits the size of the tree: ten templates that each nest the next ten times would make ten billion stacks. */
 function refuseOvergrowth({ file }: Source, nestPath: readonly string[], templates: number): void {
   const fix = 'Split the tree into stacks of their own, joined with --apply-stack.'
   if (nestPath.length > BOUNDS.stackDepth) {
@@ -155,7 +155,7 @@ function refuseOvergrowth({ file }: Source, nestPath: readonly string[], templat
   }
 }
 
-/** Puts what `t.nest` passes under the names that the nested template declares. */
+/** Renames the parameters that `t.nest` passes to the spelling that the nested template declares. */
 function respellArguments(parent: Outline, id: string, child: CompiledNode, from: Place): void {
   const passed = Object.entries(parent.argumentsOf(id) ?? {})
   if (passed.length === 0 || transformsOf(child.template).length > 0) return

@@ -1,16 +1,16 @@
 import type { Block, Env, ResourceHandle, TemplateBuilder, Untyped } from './language.ts'
 import type { ProviderBuilder } from './provider-language.ts'
 
-/** How a definition treats the one of the same name in the layer below. By default it hides it. */
+/** How a definition treats the definition of the same name in the layer below. By default the lower one is hidden. */
 export type Layering = 'merge' | 'override'
 
 export interface CompileParameter {
   readonly type: 'string' | 'number'
-  /** Takes a list, written with commas. */
+  /** Whether the parameter takes a list, written with commas. */
   readonly multiple?: boolean
   readonly default?: string | number | readonly string[] | readonly number[]
   readonly description?: string
-  /** With `false`, it is not asked for when the template is nested. */
+  /** With `false`, sfn does not ask for the parameter when the template is nested. */
   readonly promptWhenNested?: boolean
 }
 
@@ -29,7 +29,7 @@ type ProviderBody<Provider> = (t: ProviderBuilder<Provider>) => unknown
 
 export interface BlockOptions {
   readonly layering?: Layering
-  /** A block without one serves every provider. A template without one is for AWS, or follows its parent. */
+  /** A block with no provider serves every provider. A template with none takes its parent's, or else AWS. */
   readonly provider?: string
 }
 
@@ -44,14 +44,14 @@ export interface TemplateOptions<Parameters = CompileParameters> extends BlockOp
   readonly compileParameters?: Parameters
 }
 
-/** Where a call was made. V8 spells the stack out only if it is read. */
+/** Where a call was made. V8 formats `stack` only when it is read, so capturing a call site is cheap. */
 export interface CallSite {
   readonly stack?: string
 }
 
 export interface Definition<Kind = string, Run = (...args: Untyped[]) => unknown, Options = BlockOptions>
   extends Block<Kind, Run> {
-  /** Absent where the file's name stands in. */
+  /** `undefined` for a definition that takes the name of its file. */
   readonly name: string | undefined
   readonly options: Options
   readonly site: CallSite
@@ -82,7 +82,7 @@ export function checkOptions(subject: string, options: object, known: readonly s
   if (unknown) throw new TypeError(`${subject} has no option "${unknown}". It takes: ${known.join(', ')}.`)
 }
 
-/** Reads `([name], [options], body)`. Templates are run without a type check, so slips are caught here. */
+/** Reads the arguments `([name], [options], body)`. Templates run without a type check, so mistakes are caught here. */
 function define(kind: string, args: readonly unknown[]): Untyped {
   const name = typeof args[0] === 'string' ? args[0] : undefined
   const options: BlockOptions = args.find((arg): arg is object => typeof arg === 'object' && arg !== null) ?? {}
@@ -116,7 +116,7 @@ export function template(...args: unknown[]): TemplateDefinition<Untyped> {
   return endingIn([])
 }
 
-/** A part that a template loads once. With no name, it takes its file's. */
+/** Defines a part that a template loads once. A component with no name takes the name of its file. */
 export function component(body: Body): Definition<'component'>
 export function component<Provider extends string>(
   name: string,
@@ -131,7 +131,9 @@ export function component(...args: unknown[]): Definition<'component'> {
 
 type DynamicBody<Config, Result> = (t: TemplateBuilder, name: string, config: Config) => Result
 
-/** A part that a template inserts as often as it likes, under a new name each time. It returns its main resource. */
+/**
+ * Defines a part that a template can insert many times, each time under a new name. The body returns its main resource.
+ */
 export function dynamic<Config = Record<string, Untyped>, Result = unknown>(
   name: string,
   body: DynamicBody<Config, Result>,
@@ -150,7 +152,7 @@ export function dynamic(...args: unknown[]): Definition<'dynamic'> {
   return define('dynamic', args)
 }
 
-/** A value that templates look up by name. A higher layer's replaces a lower one's. */
+/** Defines a value that templates look up by name. An item in a higher layer replaces the item in a lower layer. */
 export function registry<Args extends unknown[], Result>(
   name: string,
   value: (t: TemplateBuilder, ...args: Args) => Result,
@@ -165,9 +167,9 @@ export function registry(...args: unknown[]): Definition<'registry'> {
 }
 
 export interface FragmentOptions {
-  /** The template that it is part of. Without one, that is the template named `fragments`. */
+  /** The template that the fragment belongs to. The default is the template named `fragments`. */
   readonly stack?: string
-  /** Makes it part of every template of the fragments. */
+  /** Adds the fragment to every template that is made of fragments. */
   readonly includeAll?: boolean
 }
 
@@ -175,7 +177,9 @@ type FragmentBody = (env: Env, t: TemplateBuilder) => unknown
 
 export type FragmentDefinition = Definition<'fragment', FragmentBody, FragmentOptions>
 
-/** A part of a template, in a file under fragments/. It returns its part as data, or declares it with `t`. */
+/**
+ * Defines part of a template, in a file under fragments/. The body returns the part as data, or declares it with `t`.
+ */
 export function fragment(body: FragmentBody): FragmentDefinition
 export function fragment(options: FragmentOptions, body: FragmentBody): FragmentDefinition
 export function fragment(...args: unknown[]): FragmentDefinition {

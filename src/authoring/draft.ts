@@ -6,12 +6,12 @@ import type { Dialect } from '../template/dialect.ts'
 import type { Template } from '../template/document.ts'
 import { detach, merged, touches } from './merge.ts'
 
-/** Who is writing. */
+/** The code that makes a change to a draft. */
 export interface Author {
-  /** The template and the blocks that led here, outermost first. */
+  /** The template and the blocks that led to the change, outermost first. */
   readonly via: readonly string[]
   place(path: Path): Place
-  /** Inside a dynamic, the call that inserted the outermost one. */
+  /** For a change inside a dynamic, the place of the call that inserted the outermost dynamic. */
   readonly insertedAt?: ((path: Path) => Place) | undefined
 }
 
@@ -20,16 +20,19 @@ export interface Change extends Author {
   readonly patch: unknown
 }
 
-/** One section or entry of a template, and how it came to be what it is. */
+/** One section or entry of a template, with the changes that were made to it. */
 export interface Part {
   readonly path: readonly string[]
   readonly changes: Change[]
 }
 
-/** One layer's turn. It may declare again what was declared in the layers below it. */
+/** The run of one layer's body. A pass may declare again what the layers below it have declared. */
 export interface Pass {
   readonly replaces: boolean
-  /** Its new resources since the last one that it replaced. */
+  /**
+   * The resources that the pass has added since it last replaced a resource. They are moved ahead of the next
+   * replacement.
+   */
   readonly unanchored: string[]
   mayReopen(declaredAt: number): boolean
 }
@@ -62,7 +65,7 @@ export class Draft {
     return [...this.#parts.values()]
   }
 
-  /** Counts declarations, so that a pass can tell which came before it. */
+  /** The number of declarations so far, by which a pass tells the declarations that came before it. */
   get clock(): number {
     return this.#clock
   }
@@ -82,7 +85,7 @@ export class Draft {
     const part = this.#part(path)
     const isResource = section === this.#dialect.sections.resources
     if (earlier !== undefined && !pass.mayReopen(part.declaredAt)) {
-      // Two blocks may well need the same parameter or condition.
+      // Two blocks may need the same parameter or condition, so an identical second declaration is allowed.
       if (!isResource && isDeepStrictEqual(earlier, value)) return
       const first = part.changes.findLast(({ action }) => action !== 'merged') ?? part.changes[0]
       const message = `${section}.${id} is declared twice, first at ${first && formatPlace(first.place(path))}.`

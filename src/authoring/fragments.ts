@@ -7,11 +7,11 @@ import { loosen } from '../support/names.ts'
 import { NOT_SOURCE } from './blocks.ts'
 import { type FragmentDefinition, isDefinition } from './definitions.ts'
 
-/** The folder beside the settings, and the name of the template of those fragments that name no stack. */
+/** The name of the fragments' folder, and also of the template that gets the fragments that name no stack. */
 export const FRAGMENTS = 'fragments'
 
 export interface Fragment {
-  /** Its path in the folder, without the extension. */
+  /** The file's path within the fragments' folder, without the extension. */
   readonly name: string
   readonly file: string
   readonly definition: FragmentDefinition
@@ -46,11 +46,11 @@ function pathsIn(cwd: string): string[] {
   return paths.filter((path) => !basename(path).startsWith('_') && !isSkipped(path)).sort()
 }
 
-/** A file with named exports alone is a helper. */
+/** Returns `undefined` for a file with only named exports, which is a helper and not a fragment. */
 async function definitionIn(file: string, modules: ModuleLoader): Promise<FragmentDefinition | undefined> {
   const [exported, all] = [await modules.defaultExport(file), await modules.allExports(file)]
   if (isDefinition(exported, 'fragment')) return exported as FragmentDefinition
-  // Beside a bare function, another export would be a `stack` that has no effect.
+  // A bare function must be the only export, because an exported `stack` beside it would silently have no effect.
   if (typeof exported === 'function' && all.length === 1) {
     return { kind: 'fragment', name: undefined, options: {}, site: {}, run: exported as FragmentDefinition['run'] }
   }

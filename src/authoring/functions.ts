@@ -14,7 +14,7 @@ function pseudo(name: string): Intrinsic {
   return Object.freeze({ Ref: `AWS::${name}` })
 }
 
-/** As a tag, it takes references as they are: fn.sub`${bucket.attr('Arn')}/*`. */
+/** As a template tag, `sub` takes references directly: fn.sub`${bucket.attr('Arn')}/*`. */
 function sub(strings: TemplateStringsArray, ...values: Scalar[]): Intrinsic
 function sub(source: string, variables?: Readonly<Record<string, Scalar>>): Intrinsic
 function sub(source: string | TemplateStringsArray, ...rest: unknown[]): Intrinsic {
@@ -48,7 +48,7 @@ export const fn = {
   }),
   transform: (Name: string, Parameters?: object): Intrinsic => ({ 'Fn::Transform': { Name, Parameters } }),
 
-  // These three need the transform AWS::LanguageExtensions.
+  // `length`, `toJsonString` and `forEach` need the transform AWS::LanguageExtensions.
   length: (items: List<unknown>): Intrinsic => ({ 'Fn::Length': items }),
   toJsonString: (value: object): Intrinsic => ({ 'Fn::ToJsonString': value }),
   forEach: (loop: string, identifier: string, items: List<Text>, fragment: object): Record<string, unknown> => ({
@@ -65,7 +65,7 @@ export const fn = {
   and: (...tests: Operand[]): Test => ({ 'Fn::And': tests.map(operand) }),
   or: (...tests: Operand[]): Test => ({ 'Fn::Or': tests.map(operand) }),
 
-  // For rules.
+  // The functions from `contains` to `valueOfAll` are for a template's `Rules`.
   contains: (items: List<Text>, item: Text): Test => ({ 'Fn::Contains': [items, item] }),
   eachMemberEquals: (items: List<Text>, item: Text): Test => ({ 'Fn::EachMemberEquals': [items, item] }),
   eachMemberIn: (items: List<Text>, allowed: List<Text>): Test => ({ 'Fn::EachMemberIn': [items, allowed] }),

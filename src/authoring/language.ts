@@ -9,17 +9,17 @@ export type Untyped = any
 
 export type Env = Readonly<Record<string, Untyped>>
 
-/** Offers the known words in an editor, and takes any other. */
+/** Makes an editor suggest the known strings, while any other string is accepted too. */
 type OrOther<Known> = Known | (string & {})
 
-/** Indexing would do the same, but makes the compiler open every one of the 1,700 types. */
+/** Equals `Table[Key]`, but plain indexing would make the compiler evaluate every resource type. */
 type LookUp<Table, Key, Otherwise> = Table extends Record<Key & string, infer Found> ? Found : Otherwise
 
 type FactsOf<Type> = LookUp<ResourceTypes, Type, { properties: Record<string, unknown>; attributes: string }>
 type PropertiesOf<Type> = FactsOf<Type> extends { properties: infer Properties } ? Properties : never
 type AttributeOf<Type> = FactsOf<Type> extends { attributes: infer Names } ? Names : never
 
-/** Properties may be left out only where none is required. */
+/** The `properties` argument is optional only for a type that has no required property. */
 type Declaration<Properties> =
   Record<never, never> extends Properties
     ? [properties?: Properties, attributes?: ResourceAttributes]
@@ -45,9 +45,9 @@ export interface ResourceAttributes {
   readonly CreationPolicy?: object
   readonly UpdatePolicy?: object
   readonly Metadata?: object
-  /** For the stack-policy plugin. */
+  /** The resource's stack policy, which the stack-policy plugin reads. */
   readonly Policy?: { readonly [Effect in 'Allow' | 'Deny']?: UpdateAction | readonly UpdateAction[] }
-  /** For the serverspec plugin. */
+  /** The specs to run on the resource's instances, which the serverspec plugin reads. */
   readonly Serverspec?: object
 }
 
@@ -62,7 +62,7 @@ export interface MappingHandle extends Identified {
 export interface ResourceHandle<Type = string> extends Identified {
   readonly ref: Intrinsic
   attr(name: AttributeOf<Type>): Intrinsic
-  /** Maps merge, anything else replaces, and `null` removes. */
+  /** Changes the resource. Maps are merged, any other value replaces the old value, and `null` removes a key. */
   merge(properties: Patch<PropertiesOf<Type>>, attributes?: Patch<ResourceAttributes>): this
 }
 
@@ -73,7 +73,7 @@ export interface NestedStackHandle extends ResourceHandle<'AWS::CloudFormation::
 export type CompileValue = string | number | readonly string[] | readonly number[]
 
 export interface NestOptions {
-  /** Values for the nested template's parameters. These beat any output of the same name. */
+  /** Values for the nested template's parameters. A value given here wins over an output of the same name. */
   readonly parameters?: Readonly<Record<string, Scalar>>
   readonly compileParameters?: Readonly<Record<string, CompileValue>>
   /** The whole logical ID, in place of the template's name and the suffix. */
@@ -103,7 +103,7 @@ export interface TemplateBuilder<State = Record<never, never>> {
   readonly name: string
   /** The values of the environment that `--env` selects, and its `name`. */
   readonly env: Env
-  /** What has been built so far. */
+  /** The template as it has been built so far. */
   readonly document: Readonly<Template>
   /** The functions of the template's provider. For AWS, the same as the export `fn`. */
   readonly fn: typeof fn
@@ -111,7 +111,7 @@ export interface TemplateBuilder<State = Record<never, never>> {
   description(text: string): void
   metadata(metadata: object): void
   transform(...macros: readonly (string | { readonly Name: string; readonly Parameters?: object })[]): void
-  /** With no declaration, a required string. */
+  /** Declares a parameter. With no declaration, the parameter is a required string. */
   parameter(name: Name, declaration?: ParameterDeclaration): ParameterHandle
   mapping(name: Name, table: Readonly<Record<string, Readonly<Record<string, unknown>>>>): MappingHandle
   condition(name: Name, test: Test): Identified
@@ -123,9 +123,15 @@ export interface TemplateBuilder<State = Record<never, never>> {
   ): ResourceHandle<Type>
   output(name: Name, value: Scalar, options?: OutputOptions): void
 
-  /** A resource declared earlier, by a parent or a block perhaps. With `type`, that is checked and the handle typed. */
+  /**
+   * Finds a resource that was declared earlier, as by a parent or a block. With `type`, the type is checked and the
+   * handle is typed.
+   */
   find<Type extends OrOther<keyof ResourceTypes> = string>(name: Name, type?: Type): ResourceHandle<Type>
-  /** Adds any part of a template as it is written. Maps merge, anything else replaces, and `null` removes. */
+  /**
+   * Adds any part of a template as it is written. Maps are merged, any other value replaces the old value, and `null`
+   * removes a key.
+   */
   merge(fragment: object): void
 
   /** Inserts an imported dynamic. */

@@ -4,18 +4,20 @@ import type { Settings } from '../settings/types.ts'
 import { badInput } from '../support/errors.ts'
 import { isDirectory, upwards } from '../support/files.ts'
 
-/** A folder of templates and blocks: the project's, a pack's, or one that either extends. */
+/** A folder of templates and blocks: the project's, a pack's, or a folder that the project or a pack extends. */
 export interface Layer {
-  /** As in `project`, `project/extends` and `pack acme`. */
+  /** The layer's name in traces, such as `project`, `project/extends` or `pack acme`. */
   readonly name: string
   readonly directory: string
 }
 
-/** Lowest first: each pack in the order listed, then the project. Below each is what it extends. */
+/**
+ * Lists the layers, lowest first: each pack in the order listed, then the project. Each comes after what it extends.
+ */
 export function layersOf({ sparklePacks = [], baseDirectory, directory }: Settings): Layer[] {
   const packs = sparklePacks.map((pack) => ({ name: `pack ${pack}`, directory: packDirectory(pack, directory) }))
   const layers = [...packs, { name: 'project', directory: baseDirectory }].flatMap((layer) => withLower(layer))
-  // A pack that is listed twice, in the settings and by flag perhaps, must not merge into itself.
+  // A pack that is listed twice, as in the settings and by a flag, must not be merged into itself.
   return layers.filter((layer, index) => layers.findLastIndex((other) => other.directory === layer.directory) === index)
 }
 
@@ -26,7 +28,7 @@ export function layerOf(file: string, layers: readonly Layer[]): Layer | undefin
 
 function withLower({ name, directory: written }: Layer, above: readonly string[] = []): Layer[] {
   if (!isDirectory(written)) return []
-  // Stack traces name real paths, and a link may lead back up.
+  // The real path is needed to match stack traces, and to notice a symbolic link that leads back to a higher folder.
   const directory = realpathSync(written)
   if (above.includes(directory))
     throw badInput('LAYER_CYCLE', `${written} leads back to ${directory}.`, 'Remove the link.')

@@ -5,7 +5,7 @@ import { BuiltIns } from './built-ins.ts'
 import type { Layer } from './layers.ts'
 import { CLOUDFORMATION_SPELLING } from './spelling.ts'
 
-/** All that the templates of one provider can draw on. */
+/** The blocks, resource types and functions that the templates of one provider can use. */
 export interface Library {
   readonly dialect: Dialect
   readonly spelling: Spelling

@@ -24,7 +24,7 @@ export function placeOf({ stack }: CallSite, fallback: string): Place {
   return userPlace(stack) ?? { file: fallback }
 }
 
-/** Reads templates, and finds what each is built on. */
+/** Reads templates, and finds the templates that each inherits from or is layered on. */
 export class Sources {
   readonly #catalogue: Catalogue
   readonly #modules: ModuleLoader
@@ -47,7 +47,9 @@ export class Sources {
     )
   }
 
-  /** What one template refers to. A failure to find it names the place of the reference. */
+  /**
+   * Reads the template that another template refers to. If it is missing, the error names the place of the reference.
+   */
   async follow(reference: Reference, from: Place, isPath = /^\.\.?[/\\]/.test(String(reference))): Promise<Source> {
     if (isDefinition(reference, 'template')) {
       const { file } = placeOf(reference.site, from.file)
@@ -66,7 +68,7 @@ export class Sources {
     )
   }
 
-  /** A template after all that it inherits from or is layered on, oldest first. */
+  /** Lists every template that `source` inherits from or is layered on, the base first, and then `source` itself. */
   async lineage(source: Source, heirs: readonly Source[] = []): Promise<Source[]> {
     refuseCycle('inherits from', source, heirs)
     const parent = 'definition' in source && (await this.#parentOf(source))

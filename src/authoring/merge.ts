@@ -7,7 +7,7 @@ type Calls = Pick<Dialect, 'isCall'>
 const DEEPEST = 100
 const HANDLES = new WeakSet<object>()
 
-/** Marks what stands for a part of a template, so that it is never taken for a value. */
+/** Marks an object as a handle to a part of a template, so that the handle is never mistaken for a value. */
 export function asHandle<Handle extends object>(handle: Handle): Handle {
   HANDLES.add(handle)
   return handle
@@ -21,7 +21,7 @@ export function isHandle(value: unknown): boolean {
   return HANDLES.has(value as object)
 }
 
-/** A copy that shares nothing with the author's value, without the keys that are `undefined`. */
+/** Makes a deep copy of a value from the author's code, without the keys that are `undefined`. */
 export function detach(value: unknown, at: Path): unknown {
   const path = [...at]
   let problem: string | undefined
@@ -45,7 +45,7 @@ export function detach(value: unknown, at: Path): unknown {
     return mapDefined(item, (member, key) => copyAt(key, member))
   }
   const copied = copy(value)
-  // Thrown from here, where the author's own frame is still near enough to be in the stack trace.
+  // The error is thrown here, and not deeper in the recursion, so that the author's frame is still in the stack trace.
   if (problem) throw new TypeError(problem)
   return copied
 }
@@ -54,7 +54,9 @@ function isMap(value: unknown, { isCall }: Calls): value is Record<string, unkno
   return isPlain(value) && !isCall(value)
 }
 
-/** Maps merge, anything else replaces, and `null` removes. A function call is one value, not a map. */
+/**
+ * Maps are merged, any other value replaces the base, and `null` removes a key. A function call counts as one value.
+ */
 export function merged(base: unknown, patch: unknown, calls: Calls): unknown {
   if (!isMap(patch, calls)) return patch
   const result = new Map(isMap(base, calls) ? Object.entries(base) : [])
@@ -71,7 +73,7 @@ export function touches(patch: unknown, [step, ...rest]: Path, calls: Calls): bo
   return touches(own(patch, String(step)), rest, calls)
 }
 
-/** Where two patches would leave different values. */
+/** The paths at which two patches set different values. */
 export function disagreements(one: unknown, other: unknown, calls: Calls): Path[] {
   if (!isMap(one, calls) || !isMap(other, calls)) return isDeepStrictEqual(one, other) ? [] : [[]]
   const shared = Object.keys(one).filter((key) => Object.hasOwn(other, key))

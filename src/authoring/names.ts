@@ -6,7 +6,7 @@ export interface Identified {
   readonly id: string
 }
 
-/** Text in snake or kebab case is respelled as a logical ID. */
+/** A name in snake or kebab case is respelled as a logical ID. */
 export type Name = string | Identified
 
 /** Keeps a name from being respelled. */

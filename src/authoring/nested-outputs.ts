@@ -6,8 +6,9 @@ import { referencesIn } from '../template/references.ts'
 import { nodesOf, type TemplateNode } from '../template/tree.ts'
 
 /**
- * Refuses a TypeScript template that reads an output which its nested template lacks. The service finds that out
- * only once the nested stack is made. JSON and YAML are left to it, since it accepts one in a branch that is not taken.
+ * Refuses a TypeScript template that reads an output which its nested template lacks. CloudFormation finds the mistake
+ * only after creating the nested stack. JSON and YAML templates are not checked here, because CloudFormation accepts a
+ * missing output in a branch that is not taken.
  */
 export function checkNestedOutputs(root: TemplateNode): void {
   for (const node of nodesOf(root).filter(({ source, children }) => !source && children.size > 0)) {

@@ -8,7 +8,7 @@ import type { CompiledNode } from './compile.ts'
 /** A template with `prefix` before the logical ID of each resource, wherever that ID stands. */
 export function withResourcePrefix(template: Template, prefix: string): Template {
   const ids = new Set(Object.keys(template.Resources ?? {}))
-  /** Takes `Id` or `Id.Attribute`. */
+  /** Renames `Id` or `Id.Attribute`. */
   const renamed = (name: unknown): unknown =>
     typeof name === 'string' && ids.has(splitAttribute(name)[0]) ? prefix + name : rewritten(name)
 
@@ -46,7 +46,7 @@ export function withResourcePrefix(template: Template, prefix: string): Template
 
 type Renamable = Pick<CompiledNode, 'template' | 'parts' | 'locate'>
 
-/** The same for a compiled template, whose places and history follow the new names. */
+/** Applies `withResourcePrefix` to a compiled template, and makes its places and history follow the new logical IDs. */
 export function prefixed({ template, parts = [], locate }: Renamable, prefix: string): Renamable {
   const loop = Object.keys(template.Resources ?? {}).find(isMacroKey)
   if (loop) {

@@ -4,7 +4,7 @@ import type { Entry, Spelling } from '../template/dialect.ts'
 import { fn } from './functions.ts'
 import { upperCamel } from './names.ts'
 
-/** Attributes as a template holds them, with logical IDs for names and handles. */
+/** Replaces the names and handles in a resource's attributes, such as `DependsOn`, with logical IDs. */
 function withIds(attributes: Entry, idOf: (name: unknown) => string): Entry {
   const { Condition, DependsOn } = attributes
   const needs = Array.isArray(DependsOn) ? DependsOn.map(idOf) : DependsOn && idOf(DependsOn)

@@ -6,7 +6,7 @@ import type { Intrinsic, Scalar } from './values.ts'
 /** Turns a template literal into `Fn::Sub`. Text stays text, even where it looks like a variable. */
 export function interpolate(strings: readonly string[], values: readonly Scalar[]): Intrinsic {
   const variables: Record<string, unknown> = {}
-  // A variable of ours must not shadow a parameter or resource of the same name.
+  // A generated variable must not shadow a parameter or resource of the same name.
   const taken = new Set(values.map(inlineName))
   const variableFor = (value: Scalar): string => {
     let number = Object.keys(variables).length
@@ -16,7 +16,7 @@ export function interpolate(strings: readonly string[], values: readonly Scalar[
     return `Value${number}`
   }
 
-  // Only a whole ${Name} can be escaped. Any other ${ has to travel as a variable.
+  // `Fn::Sub` can escape only a complete ${Name}. Any other ${ is passed in through a variable.
   const escaped = (text: string): string =>
     text.replace(/\$\{([^${}]*\})?/g, (opening, rest) => (rest ? `\${!${rest}` : `\${${variableFor(opening)}}`))
 

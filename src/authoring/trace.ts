@@ -6,7 +6,7 @@ import type { Change } from './draft.ts'
 import { type Layer, layerOf } from './layers.ts'
 
 export interface Origin extends Place, Pick<Change, 'action' | 'via'> {
-  /** `null` for a file outside every layer. */
+  /** The layer of the file, or `null` for a file outside every layer. */
   readonly layer: string | null
 }
 

@@ -16,7 +16,7 @@ export type Test = CallOf<TestName>
 
 export type Value<Literal> = Literal | Intrinsic
 
-// The service holds every scalar as text, so quotes around a number or a boolean make no difference.
+// CloudFormation holds every scalar as text, so quotes around a number or a boolean make no difference.
 export type Text = Value<string | number>
 export type Numeric = Value<number | `${number}`>
 export type Flag = Value<boolean | 'true' | 'false'>
@@ -26,7 +26,7 @@ export type Table<Item> = Value<{ readonly [key: string]: Item }>
 export type Json = object | string
 export type Tag = Value<{ readonly Key: Text; readonly Value: Text }>
 
-/** A change to `Shape`: maps merge, anything else replaces, and `null` removes. */
+/** A change to `Shape`. Maps are merged, any other value replaces the old value, and `null` removes a key. */
 export type Patch<Shape> = Shape extends Intrinsic | readonly unknown[]
   ? Shape
   : Shape extends object

@@ -6,21 +6,25 @@ import { dependenciesOf } from '../template/references.ts'
 import type { TemplateNode } from '../template/tree.ts'
 import { COMPILE_STATE } from './compile-parameters.ts'
 
-/** An output that a template can have. Taking it adds whatever has to carry it there. */
+/**
+ * An output of some template in the tree that another template could take as a parameter. Calling `take` adds the
+ * outputs and parameters that carry the value there.
+ */
 interface Offer {
   readonly name: string
   readonly output: Entry
-  /** The nested stack that it comes out of, if it does not come from above. */
+  /** The nested stack that gives the output. Absent when the output is passed down from the parent. */
   readonly from?: string
   take(): unknown
 }
 
-/** By loosened name. */
+/** The keys are output names without case, `_` and `-`. */
 type Offers = Map<string, Offer>
 
 /**
- * Passes each output to the later parameters of the same name, up and down the tree. Shallow nesting
- * also makes the remaining ones parameters of the parent. Returns what `node` could offer as its own outputs.
+ * Passes each output to the later parameters of the same name, up and down the tree. Shallow nesting also turns each
+ * parameter that is left over into a parameter of the parent. Returns the outputs that `node` could give its own
+ * parent.
  */
 export function wire(node: TemplateNode, mode: 'deep' | 'shallow', fromAbove: Offers = new Map()): Offers {
   const parent = new Outline(node)
@@ -32,7 +36,7 @@ export function wire(node: TemplateNode, mode: 'deep' | 'shallow', fromAbove: Of
     const inner = wire(child, mode, mode === 'deep' ? handedDown(usable, parent, id, new Outline(child)) : undefined)
     for (const [name, parameter] of new Outline(child).entries('parameters')) {
       if (!parent.leavesOpen(id, name)) continue
-      // An output is a value, and such a parameter takes the key of one.
+      // An SSM parameter type takes the name of a stored value, so an output, which is the value itself, does not fit.
       const offer = isSsmType(String(declarationOf(parameter).Type)) ? undefined : usable.get(loosen(name))
       if (offer) parent.pass(id, name, offer.take())
       else if (mode === 'shallow' && !parent.get('resources', name))
@@ -60,7 +64,9 @@ function conditionOf(entry: Entry | undefined): unknown {
   return entry?.Condition ?? entry?.condition
 }
 
-/** Leaves out what comes from a stack that may not exist, or that waits for this one. */
+/**
+ * Leaves out the outputs of a stack that has another condition than the stack `id`, or that depends on the stack `id`.
+ */
 function usableBy(id: string, node: TemplateNode, offers: Offers): Offers {
   const waiting = [...offers.values()].some(({ from }) => from) ? dependantsOf(id, node.template) : new Set<string>()
   const conditionOn = (stack: string): unknown => conditionOf(new Outline(node).get('resources', stack))
@@ -76,7 +82,7 @@ function dependantsOf(id: string, template: Template): Set<string> {
   return found
 }
 
-/** The same offers as the templates below `child` see them: through a parameter of `child`. */
+/** Makes outputs available to the templates below `child`, each through a parameter of `child`. */
 function handedDown(offers: Offers, parent: Outline, id: string, child: Outline): Offers {
   const handed = [...offers].filter(([, { name }]) => !child.get('resources', name) && parent.argumentsOf(id))
   return new Map(
@@ -90,7 +96,9 @@ function handedDown(offers: Offers, parent: Outline, id: string, child: Outline)
   )
 }
 
-/** Gives a template the parameter unless it has it, and returns it as a value to pass. A secret stays one. */
+/**
+ * Declares the parameter unless the template has it, and returns a reference to it. A secret parameter stays secret.
+ */
 function ownParameter(outline: Outline, name: string, wanted: Entry): unknown {
   const { declarationOf, nesting } = outline.dialect
   const existing = outline.get('parameters', name)

@@ -1,7 +1,7 @@
 import { defuse } from '../ui/text.ts'
 import { fillsOf, type Graph, outline } from './graph.ts'
 
-/** Graphviz reads entities and backslashes in quoted text, and a file of it may be shown on a terminal. */
+/** Graphviz interprets entities and backslashes in quoted text, and the output may also be printed to a terminal. */
 function quoted(text: string): string {
   const escaped = defuse(text).replaceAll('&', '&amp;').replace(/["\\]/g, '\\$&')
   return `"${escaped.replaceAll('\n', '\\n')}"`

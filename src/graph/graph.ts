@@ -1,4 +1,4 @@
-/** A picture of anything, in no format yet. IDs may be any text, and no node shares one with a cluster. */
+/** A graph to draw, independent of the output format. IDs may be any text, and no node has the ID of a cluster. */
 export interface Graph {
   readonly title: string
   readonly nodes: readonly GraphNode[]
@@ -9,7 +9,7 @@ export interface Graph {
 export interface GraphNode {
   readonly id: string
   readonly label: string
-  /** A second, smaller line. */
+  /** A second, smaller line of the node's label. */
   readonly detail?: string | undefined
   /** Nodes of one group share a colour. */
   readonly group?: string | undefined
@@ -27,7 +27,7 @@ export interface Edge {
 export interface Cluster {
   readonly id: string
   readonly label: string
-  /** The cluster that this one is in. */
+  /** The ID of the enclosing cluster. */
   readonly cluster?: string | undefined
 }
 
@@ -51,7 +51,7 @@ export function fillsOf({ nodes }: Graph): (node: GraphNode) => string {
   return (node: GraphNode): string => FILLS[groups.indexOf(node.group) % FILLS.length] as string
 }
 
-/** The lines for the nodes and clusters inside a cluster, indented by their depth. */
+/** Writes the nodes and clusters inside a cluster as lines that are indented by their depth. */
 export function outline(
   graph: Graph,
   write: { node(node: GraphNode): string; cluster(cluster: Cluster, inside: string[]): string[] },

@@ -6,13 +6,13 @@ export interface Point {
   readonly y: number
 }
 
-/** Placed by its centre. */
+/** A rectangle whose `x` and `y` are its centre. */
 export interface Box extends Point {
   readonly width: number
   readonly height: number
 }
 
-/** A level stretch of an arrow. The arrow bends only between two of them, where there are no boxes. */
+/** A horizontal stretch of an arrow. An arrow bends only between two such stretches, where there are no boxes. */
 export interface Run {
   readonly from: number
   readonly to: number
@@ -22,7 +22,7 @@ export interface Run {
 export interface Layout {
   readonly width: number
   readonly height: number
-  /** Of a node or a cluster. */
+  /** The box of a node or a cluster. */
   boxOf(id: string): Box
   routeOf(edge: Edge): { runs: Run[]; label: Point }
 }
@@ -32,12 +32,12 @@ export const FONT = { label: 13, detail: 10.5, edge: 10 } as const
 const MARGIN = 24
 const ARROW_LENGTH = 8
 
-/** There is no font to measure here, so this errs on the wide side. */
+/** Estimates the width of text. No font is available to measure, so the estimate errs on the wide side. */
 export function widthOf(text: string, size: number): number {
   return [...text].reduce((sum, character) => sum + (/[a-z:.]/.test(character) ? 0.56 : 0.74) * size, 0)
 }
 
-/** In columns, from left to right, with the boxes of a column equally wide. */
+/** Lays a graph out in columns from left to right, with the boxes of a column equally wide. */
 export function arrange(graph: Graph): Layout {
   const placed = place(graph)
   const columns = new Map<number, number>()
@@ -50,7 +50,7 @@ export function arrange(graph: Graph): Layout {
   const routeOf = (edge: Edge): ReturnType<Layout['routeOf']> => {
     const { points, x, y } = placed.edge(edge.from, edge.to) as Point & { points: Point[] }
     const [source, target] = [placed.node(edge.from), placed.node(edge.to)]
-    // Only an arrow of a cycle runs backwards.
+    // An arrow runs from right to left only where it is part of a cycle.
     const heading = source.x < target.x ? 1 : -1
     const across = (centre: Point, width: number): Run => ({
       from: centre.x - (heading * width) / 2,
@@ -75,10 +75,10 @@ export function arrange(graph: Graph): Layout {
 
 function place({ nodes, edges, clusters }: Graph): Dagre {
   const placed = new Dagre({ compound: clusters.length > 0 })
-  // The room for a cluster's caption comes out of `edgesep`.
+  // dagre has no setting for a cluster's caption, so a larger `edgesep` makes the room.
   const edgesep = clusters.length > 0 ? 26 : 8
   placed.setGraph({ rankdir: 'LR', nodesep: 16, edgesep, ranksep: 84, marginx: MARGIN, marginy: MARGIN })
-  // Only an empty cluster keeps this size.
+  // dagre resizes a cluster to fit its nodes, so this size matters only for an empty cluster.
   for (const { id, label } of clusters) placed.setNode(id, { width: widthOf(label, FONT.label) + 16, height: 24 })
   for (const { id, label, detail = '' } of nodes) {
     const width = Math.max(widthOf(label, FONT.label), widthOf(detail, FONT.detail)) + 24

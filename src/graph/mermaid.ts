@@ -1,13 +1,15 @@
 import { type Graph, outline } from './graph.ts'
 
-/** Mermaid reads HTML, Markdown, `fa:fa-icon` and `direction TB` in a label, so all but plain text goes as entities. */
+/**
+ * Mermaid interprets HTML, Markdown, `fa:fa-icon` and `direction TB` in a label, so special characters become entities.
+ */
 function escaped(text: string): string {
   const entity = (piece: string): string => (piece === '::' ? piece : `#${piece.codePointAt(0)};`)
   return text.replace(/::|(?<=direction) |[^\p{L}\p{N} ,./-]/gu, entity) || ' '
 }
 
 export function toMermaid(graph: Graph): string {
-  // A name such as `end` is a keyword there.
+  // Nodes get generated keys, because an ID such as `end` is a keyword in Mermaid.
   const keys = new Map([...graph.nodes, ...graph.clusters].map(({ id }, index) => [id, `n${index}`]))
   const contents = outline(graph, {
     node({ id, label, detail, dashed }): string {

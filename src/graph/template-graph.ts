@@ -7,7 +7,10 @@ import { type Reference, referencesIn, referencesOf } from '../template/referenc
 import { nodesOf, type TemplateNode } from '../template/tree.ts'
 import type { Edge, Graph, GraphNode } from './graph.ts'
 
-/** Arrows lead from what is created first, or from what depends on something. */
+/**
+ * With `creation`, an arrow starts at the resource that is created first. With `dependency`, it starts at the
+ * dependant.
+ */
 export type GraphStyle = 'creation' | 'dependency'
 
 interface Link extends Edge {
@@ -46,7 +49,7 @@ export function templateGraph(root: TemplateNode, style: GraphStyle): Graph {
   const needs = new Map<string, { user: string; source: string; via: Set<Reference['via']> }>()
   for (const stack of stacks.values()) {
     for (const [id, resource] of resourcesOf(stack.template)) {
-      // What a nested stack is passed leads to the resources inside that use it.
+      // A value passed to a nested stack is linked to the resources inside that use the value, and not to the stack.
       const isPassed = ({ path }: Reference): boolean => stack.node.children.has(id) && path[3] === 'Parameters'
       for (const reference of referencesOf(id, resource).filter((item) => !isPassed(item))) {
         for (const source of sourcesOf(stack, reference)) {
@@ -74,7 +77,7 @@ export function templateGraph(root: TemplateNode, style: GraphStyle): Graph {
   return { title: root.name, nodes: [...stacks.values()].flatMap((stack) => nodesIn(stack, linked)), edges, clusters }
 }
 
-/** A nested stack is a cluster. It is a node as well only where an arrow needs it as a whole. */
+/** A nested stack is drawn as a cluster. It also gets a node where an arrow starts or ends at the stack as a whole. */
 function nodesIn(stack: Stack, linked: ReadonlySet<string>): GraphNode[] {
   return resourcesOf(stack.template).flatMap(([label, { Type, Condition }]) => {
     const id = idOf(stack, label)
@@ -94,7 +97,7 @@ function clusterOf(nestPath: readonly string[]): string | undefined {
   return nestPath.length > 0 ? `${nestPath.join('/')}/` : undefined
 }
 
-/** Loops run over their parameters' defaults. */
+/** Expands each `Fn::ForEach` over the default of its collection parameter. */
 function unrolled(template: Template): Template {
   const evaluator = new Evaluator(
     template,

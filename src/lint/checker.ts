@@ -6,7 +6,7 @@ import type { TemplateNode } from '../template/tree.ts'
 export interface Subject {
   readonly node: TemplateNode
   readonly region: string | undefined
-  /** The parameter values that are known. No secret is among them. */
+  /** The parameter values that are known and are not secret. */
   readonly values: Readonly<Record<string, string>>
   /** The parameters that will not take their default, whether or not their value is known. */
   readonly supplied: ReadonlySet<string>
@@ -18,7 +18,9 @@ export interface Remark {
   readonly severity: Severity
   readonly message: string
   readonly path: Path
-  /** The check itself went wrong. That cannot be suppressed, or it would look like a pass. */
+  /**
+   * Whether the rule itself failed to run. Such a finding cannot be suppressed, or the failure would look like a pass.
+   */
   readonly isFault?: boolean
 }
 

@@ -6,7 +6,7 @@ import type { Template } from '../template/document.ts'
 /** Gravest first. */
 
 export interface Finding {
-  /** From the working directory, when the file is inside it. */
+  /** The path is relative to the working directory, when the file is inside that directory. */
   readonly file: string
   readonly line: number
   readonly column: number
@@ -35,7 +35,7 @@ type Check<Result> = (found: Found, template: Template, context: Context) => Res
 interface SearchDefinition {
   /** A JMESPath expression. */
   readonly search: string
-  /** Runs once, on the whole result, which is `null` when nothing matched. */
+  /** Runs once, on the whole result of the search, which is `null` when nothing matched. */
   readonly check: Check<Verdict>
 }
 
@@ -47,7 +47,7 @@ interface QueryDefinition {
   readonly query: string
   /** Runs on each match. Throwing fails that match. */
   readonly check: StandardSchemaV1 | Check<MatchVerdict>
-  /** Fails when nothing matches. */
+  /** Whether the rule fails when nothing matches the query. */
   readonly required?: boolean
 }
 
@@ -55,9 +55,9 @@ export type Definition = SearchDefinition | QueryDefinition
 
 export interface Rule {
   readonly failMessage: string
-  /** `error` unless given. */
+  /** The default is `error`. */
   readonly severity?: Severity
-  /** The rule passes when all of these do. */
+  /** The rule passes when all of its definitions pass. */
   readonly definitions: readonly Definition[]
 }
 
@@ -65,7 +65,7 @@ export interface RuleSet {
   readonly name: string
   /** With `false`, neither settings nor `Metadata` can suppress the set's findings. */
   readonly suppressible?: boolean
-  /** By name. */
+  /** The rules, by name. */
   readonly rules: Readonly<Record<string, Rule>>
 }
 

@@ -5,7 +5,8 @@ import { type Checker, type Remark, type Subject, shown } from './checker.ts'
 import { readLines } from './lines.ts'
 import { foreignPattern, isTypeName } from './patterns.ts'
 
-// cfn-lint's custom rules. They behave as they do there, oddities included, so that a team's file keeps its meaning.
+// cfn-lint's custom rules. They behave exactly as in cfn-lint, oddities included, so that a team's file keeps its
+// meaning.
 
 interface Reached {
   readonly path: Path
@@ -23,7 +24,7 @@ interface CustomRule {
 type Test = (value: unknown) => boolean
 
 const FORM = 'A rule reads: AWS::EC2::Instance InstanceType != "p3.2xlarge" WARN an optional message'
-/** The functions that `IS` counts as a value. It passes over the others. */
+/** The functions that the operator `IS` counts as a defined value. `IS` ignores any other function. */
 const DEFINING: RegExp = /^(?:Ref|Fn::(?:GetAtt|FindInMap|Split|Join|ImportValue|Sub))$/
 
 export function customRuleSet(name: string, text: string, file: string): Checker & { readonly size: number } {
@@ -71,7 +72,7 @@ function parseRule(text: string, line: number): CustomRule {
   }
 }
 
-/** Every list is gone through anyway, so `[*]` only says so. */
+/** Splits a property path into keys. Every item of a list is checked anyway, so `[*]` is dropped. */
 function keysOf(property: string): string[] {
   const keys = property.replace(/\.?\[\*?\]/g, '').split('.')
   if (keys.some((key) => /[[\]]/.test(key)))
@@ -91,7 +92,7 @@ function asJsonText(written: string): string {
   }
 }
 
-/** The values at the end of `keys`. Where one is missing, the result has its path and no value. */
+/** Finds the values at the end of `keys`. A missing value gives a result with a path and no value. */
 function follow({ path, value }: Reached, [key, ...rest]: readonly string[], intoCalls: boolean): Reached[] {
   if (key === undefined) return [{ path, value }]
   const inner = { path: [...path, key], value: (isRecord(value) ? own(value, key) : undefined) ?? undefined }
@@ -108,7 +109,7 @@ function follow({ path, value }: Reached, [key, ...rest]: readonly string[], int
   })
 }
 
-/** Each item of a list and each branch of an `Fn::If`. */
+/** Expands a list into its items, and an `Fn::If` into its branches. */
 function possibilities({ path, value }: Reached): Reached[] {
   if (Array.isArray(value)) {
     return value.flatMap((item, index) => {
@@ -163,7 +164,7 @@ function equalTo(operand: string): Test {
   return (value) => asPythonText(value).toLowerCase() === operand.trim().toLowerCase()
 }
 
-/** The items are text, and a number or a boolean equals none of them. */
+/** The test for `IN`. The listed items are text, so a number or a boolean equals none of them. */
 function among(operand: string): Test {
   const items = /^\[(.*)\]$/.exec(operand)?.[1]?.split(',')
   const haystack = items?.map((item) => item.trim().replace(/^["']+|["']+$/g, '')) ?? operand

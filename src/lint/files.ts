@@ -12,7 +12,9 @@ export function displayPath(file: string, cwd: string): string {
   return (fromHere.split(sep)[0] === '..' ? file : fromHere).replaceAll(sep, '/')
 }
 
-/** The file itself, or those in a folder that have one of `extensions`, or those that a glob matches. */
+/**
+ * Expands a name to files: the file itself, the files of a folder that have one of `extensions`, or a glob's matches.
+ */
 export async function filesAt(name: string, cwd: string, extensions: readonly string[]): Promise<string[]> {
   const path = resolve(cwd, name)
   if (isFile(path)) return [path]
@@ -26,7 +28,7 @@ export async function filesAt(name: string, cwd: string, extensions: readonly st
   return found.map((file) => resolve(file)).sort()
 }
 
-/** Like `filesAt`, where each name must lead to something. */
+/** Like `filesAt` for several names, but a name that matches no file is an error. */
 export async function requireFiles(
   names: readonly string[],
   cwd: string,

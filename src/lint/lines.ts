@@ -5,7 +5,7 @@ export function ruleFileError(place: Place, problem: string, fix?: string): SfnE
   return badInput('RULES_INVALID', `${formatPlace(place)}: ${problem}`, fix)
 }
 
-/** Reads each line that is neither blank nor a comment. What `read` throws gains the file and line. */
+/** Reads each line that is neither blank nor a comment. An error from `read` is reported with the file and line. */
 export function readLines<T>(text: string, file: string, fix: string, read: (text: string, line: number) => T): T[] {
   return text.split(/\r\n?|\n/).flatMap((written, index) => {
     const content = written.trim()

@@ -22,11 +22,14 @@ export interface LintResult {
   readonly suppressed: readonly Finding[]
 }
 
-/** Applies loaded rules to any number of trees, at once if need be, with one engine. */
+/** Applies loaded rules to any number of template trees, concurrently if need be, with one engine. */
 export class Linter {
   readonly #rules: Rules
   readonly #options: LinterOptions
-  /** A `NoEcho` default is a secret to us, but often a common word, which the terminal must go on showing. */
+  /**
+   * `NoEcho` defaults are hidden in findings only. A default is often a common word, which other output must still
+   * show.
+   */
   readonly #defaults = new Redactor()
 
   constructor(rules: Rules, options: LinterOptions) {
@@ -73,14 +76,16 @@ async function remarksOf(checker: Checker, subject: Subject): Promise<Remark[]> 
   try {
     return await checker.check(subject)
   } catch (thrown) {
-    // Bad rules end the run. Anything else is about this template, and the others still get their turn.
+    // An invalid rule ends the run. Any other error concerns this template, and the other templates are still checked.
     if (thrown instanceof SfnError) throw thrown
     const reason = evaluationFailure(thrown) ? 'the engine stops at a Guard rule that goes wrong.' : messageOf(thrown)
     return [fault('unchecked', `This template could not be checked: ${reason}`)]
   }
 }
 
-/** In the order of the files. A template that is nested twice, or also named by itself, is reported once. */
+/**
+ * Joins results in the order of the files. A template that is nested twice, or also named by itself, is reported once.
+ */
 export function merged(results: readonly LintResult[]): LintResult {
   const tidy = (findings: readonly Finding[]): Finding[] =>
     uniqueBy(findings, (finding) => finding).sort(

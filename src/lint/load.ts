@@ -20,9 +20,9 @@ import { isTypeName } from './patterns.ts'
 import type { Refuse } from './scripted.ts'
 
 export interface RuleSources extends LoadOptions {
-  /** With the flags applied. */
+  /** The lint settings, with the command's flags applied. */
   readonly settings: LintSettings
-  /** What the paths in `settings` start from. */
+  /** The folder that the paths in `settings` are relative to. */
   readonly directory: string
   readonly plugins: readonly { readonly name: string; readonly ruleSets: unknown }[]
   readonly localOnly: boolean
@@ -35,7 +35,7 @@ export interface Rules {
   readonly engine: Engine
 }
 
-/** Helpers, types and tests may stand beside the rules. */
+/** Matches the helpers, type declarations and tests that may stand beside rule files. */
 const NOT_RULES: RegExp = /^_|\.(?:d|test|spec)\.\w+$/
 
 /** Reads every rule set, and keeps those that the settings select. */

@@ -2,8 +2,8 @@ import { own, type Path, walk } from '../support/data.ts'
 import type { Template } from '../template/document.ts'
 
 /**
- * JMESPath yields values without their places, so we look for each offending item in the part that was searched.
- * An item that could be in several places gets `root`: a wrong place is worse than a vague one.
+ * JMESPath yields values without their paths, so each offending item is looked for in the part that was searched. An
+ * item that could be in several places gets `root`, because a wrong place is worse than a vague place.
  */
 export function pathsOf(items: readonly unknown[], template: Template, searched: unknown, root: Path): Path[] {
   const places = new Map<unknown, Path[]>()

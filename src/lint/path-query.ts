@@ -9,10 +9,10 @@ export interface Match {
 }
 
 type Step = (from: Match) => Match[]
-/** A plain key stays text, because its neighbours may be part of it: `Fn::Join` is one key. */
+/** A plain key stays text at first, because the neighbouring tokens may be part of the key: `Fn::Join` is one key. */
 type Token = string | Step
 
-/** Compiles a query such as `Resources::*::Properties::Tags::[0]`. Throws a `SyntaxError` if it is not one. */
+/** Compiles a query such as `Resources::*::Properties::Tags::[0]`. Throws a `SyntaxError` if the query is malformed. */
 export function compileQuery(query: string): (document: unknown) => Match[] {
   const tokens = split(query, '::').map(parseToken)
   return (value) => descend({ path: [], value }, tokens)
@@ -98,7 +98,7 @@ function parseSelector(text: string): Step {
   return (list) => itemsOf(list).filter(({ value }) => namesOf(value).some(matches))
 }
 
-/** What an item is known by: a map by its keys, a list by its scalars, and a scalar by itself. */
+/** The names that select an item: a map's keys, a list's scalars, or a scalar itself. */
 function namesOf(item: unknown): string[] {
   if (isRecord(item)) return Object.keys(item)
   return [item]

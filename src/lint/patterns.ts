@@ -1,7 +1,7 @@
 import { badInput } from '../support/errors.ts'
 import { within } from '../support/patience.ts'
 
-/** A rule for a type that is not even shaped like one would never apply, and so always pass. */
+/** Whether text has the form of a resource type. A rule for a malformed type would never apply, and so always pass. */
 export function isTypeName(text: unknown): text is string {
   return typeof text === 'string' && /^\w+(?:::[\w@.-]+)+$/.test(text)
 }
@@ -15,7 +15,8 @@ export type Pattern = Pick<RegExp, 'test' | 'exec'>
 export function foreignPattern(source: string): Pattern {
   const [inline = '', flags = ''] = /^\(\?([ims]+)\)/.exec(source) ?? []
   const body = source.slice(inline.length).replace(/\\.|\(\?P</gs, (piece) => RESPELLINGS[piece] ?? piece)
-  // Without its flag `\p{L}` would quietly mean "p{L}", but that flag refuses escapes such as `\:`.
+  // Without the `u` flag, `\p{L}` would silently mean "p{L}". The flag is not always set, as it refuses escapes such as
+  // `\:`.
   const expression = new RegExp(body, /\\p\{/i.test(body) ? `${flags}u` : flags)
   let isHopeless = false
   const exec = (text: string): RegExpExecArray | null => {

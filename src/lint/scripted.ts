@@ -17,10 +17,10 @@ interface Offence {
 
 type Run = (template: Template, context: Context) => Promise<Offence[]>
 
-/** `near` is text that is likely to stand on the line at fault. */
+/** Makes the error for a malformed rule. `near` is text that is likely to be on the faulty line. */
 export type Refuse = (problem: string, near?: string) => Error
 
-/** A rule set written in TypeScript or JavaScript, where nothing is sure to have the declared shape. */
+/** Checks and compiles a rule set written in TypeScript or JavaScript, which may not have the declared shape. */
 export function scriptedRuleSet(written: unknown, refuse: Refuse): Checker {
   if (!isRecord(written) || typeof written.name !== 'string' || written.name === '' || !isRecord(written.rules)) {
     throw refuse('expected a rule set, with a name and a map of rules.')
@@ -35,7 +35,7 @@ export function scriptedRuleSet(written: unknown, refuse: Refuse): Checker {
     name,
     suppressible,
     async check({ node, values, region }: Subject): Promise<Remark[]> {
-      // Each rule gets a copy, so that none can change what is deployed, or what the next one sees.
+      // Each rule gets a copy of the template, so that no rule can change what is deployed or what the next rule sees.
       const remarks = rules.map((run) => run(structuredClone(node.template), { parameters: { ...values }, region }))
       return (await Promise.all(remarks)).flat()
     },
@@ -101,7 +101,7 @@ function querying({ query, check, required }: Extract<Definition, { query: strin
     try {
       verdict = await check(match.value, template, context)
     } catch (thrown) {
-      // An assertion fails the match. These two are slips in the rule itself.
+      // A thrown assertion fails the match, but a `TypeError` or a `ReferenceError` is a mistake in the rule itself.
       if (thrown instanceof TypeError || thrown instanceof ReferenceError) throw thrown
       return [{ path: match.path, detail: messageOf(thrown) }]
     }

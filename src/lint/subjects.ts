@@ -9,14 +9,17 @@ import type { Subject } from './checker.ts'
 
 export interface LintTarget {
   readonly tree: TemplateNode
-  /** By name, or `Child__Name` when nested. */
+  /** The parameter values by name, or by `Child__Name` for a nested template. */
   readonly parameters?: Readonly<Record<string, string>> | undefined
   readonly region?: string | undefined
-  /** Whether `parameters` is all that a deployment sends, so that what it lacks is kept from before, or secret. */
+  /**
+   * Whether `parameters` is all that a deployment sends, so that a missing parameter is secret or keeps its current
+   * value.
+   */
   readonly isDeployment?: boolean
 }
 
-/** Each template of a tree with its values, which follow what the parents pass. Secrets count as unknown. */
+/** Lists each template of a tree with its parameter values, as its parents pass them. Secrets count as unknown. */
 export function subjectsOf(target: LintTarget, isHidden: (value: string) => boolean): Subject[] {
   const { parameters = {}, region, isDeployment = false } = target
 
@@ -25,7 +28,7 @@ export function subjectsOf(target: LintTarget, isHidden: (value: string) => bool
     const values: Record<string, string> = {}
     const supplied = new Set<string>()
     for (const [name, declaration] of parametersOf(node.template)) {
-      // In a tree that was read back, a value with an address of its own is also passed, by its carrier.
+      // In a tree that was read back from its stack, a value given as `Child__Name` wins over what the parent passes.
       const value = own(parameters, addressOf(node.nestPath, name)) ?? own(passed, name)
       if (value !== undefined || !passed || (isDeployment && node === target.tree)) supplied.add(name)
       const isUsable = isLive && value !== undefined && isKnown(value) && !isSecret(declaration)
@@ -36,7 +39,7 @@ export function subjectsOf(target: LintTarget, isHidden: (value: string) => bool
       const { Properties, Condition } = own(node.template.Resources, id) ?? {}
       const written = Properties?.Parameters ?? {}
       const handed = orUnknown(() => evaluator.value(written)) ?? written
-      // What a stack would be given does not matter if its condition keeps it from existing.
+      // The values passed to a nested stack are not checked if the stack's condition is false.
       const exists = typeof Condition !== 'string' || orUnknown(() => evaluator.condition(Condition)) !== false
       return visit(child, isRecord(handed) && !callOf(handed) ? handed : undefined, isLive && exists)
     })

@@ -7,7 +7,7 @@ import type { Remark } from './checker.ts'
 
 export type Suppressor = (ruleSet: string, remark: Remark, node: TemplateNode) => boolean
 
-/** Whether the settings, the template's `Metadata` or the resource's ask to hide a finding. */
+/** Makes a test of whether the settings, the template's `Metadata` or the resource's `Metadata` hide a finding. */
 export function suppressor({ ignore = [] }: LintSettings, directory: string): Suppressor {
   const suppressions = ignore.map((entry) => (typeof entry === 'string' ? { rule: entry } : entry))
   return (ruleSet, { rule, path }, { template, file }) => {
@@ -29,7 +29,7 @@ export function suppressor({ ignore = [] }: LintSettings, directory: string): Su
   }
 }
 
-/** Each piece is taken at its first place and never tried at another, so many stars cannot backtrack. */
+/** Each piece between two stars matches at its first occurrence only, so a pattern with many stars cannot backtrack. */
 function wildcard(pattern: string): (text: string) => boolean {
   const [first, ...rest] = pattern.replace(/[^\w*]/g, '\\$&').split('*')
   const last = rest.pop()
@@ -43,7 +43,7 @@ function textsAt(metadata: unknown, ...keys: string[]): string[] {
   return listOf(found).filter((item) => typeof item === 'string')
 }
 
-/** The checks that the engine numbers differently from cfn-lint, beyond writing F for E. */
+/** The cfn-lint IDs of the checks that the engine numbers differently, other than by writing F for E. */
 const CFN_LINT_IDS: Readonly<Record<string, readonly string[]>> = {
   W3030: ['E3030'],
   E9004: ['E1010'],
@@ -57,7 +57,7 @@ const CFN_LINT_IDS: Readonly<Record<string, readonly string[]>> = {
   F3016: ['E3035'],
 }
 
-/** cfn-lint takes the start of an ID too, as in `W` or `E30`. */
+/** cfn-lint also accepts a prefix of an ID, such as `W` or `E30`. */
 function isIgnoredCheck(check: string, rule: string): boolean {
   if (check === '' || !/^[FEWI]\d{4}$/.test(rule)) return false
   return [rule, rule.replace(/^F/, 'E'), ...(own(CFN_LINT_IDS, rule) ?? [])].some((id) => id.startsWith(check))

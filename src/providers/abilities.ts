@@ -9,26 +9,26 @@ export interface ResourceDrift {
   readonly logicalId: string
   readonly status: 'in-sync' | 'modified' | 'deleted' | 'unchecked'
   readonly reason?: string | undefined
-  /** `before` is what the template expects, and `after` what is there. */
+  /** In each difference, `before` is what the template expects, and `after` is what the resource has. */
   readonly differences: readonly ValueChange[]
 }
 
 export interface DriftDetector {
-  /** Of one stack, without its nested ones. `failure` says why the detection is incomplete. */
+  /** Detects the drift of one stack, without its nested stacks. `failure` says why the detection is incomplete. */
   detect(stackId: string): Promise<{ resources: ResourceDrift[]; failure?: string | undefined }>
 }
 
 export interface Recovery {
   cancelUpdate(stackId: string): Promise<Operation>
-  /** Back to the last stable state, after a failure with rollback off. */
+  /** Returns the stack to its last stable state, after a failure with rollback turned off. */
   rollBack(stackId: string): Promise<Operation>
-  /** A resource of a nested stack comes with that stack's name. */
+  /** Resumes a failed rollback. A resource to skip in a nested stack is given with that stack's name. */
   continueRollback(stackId: string, skip: readonly { stackName?: string; logicalId: string }[]): Promise<Operation>
   retryDelete(stackId: string, retain: readonly string[]): Promise<Operation>
 }
 
 export interface Node {
-  /** The instance's own resource, or that of its group. */
+  /** The logical ID of the instance, or of its auto scaling group. */
   readonly logicalId: string
   readonly id: string
   readonly state: string
@@ -44,18 +44,18 @@ export interface LoadBalancer {
   readonly type: string
   readonly address: string
   readonly scheme?: string | undefined
-  /** As in `HTTPS:443`. */
+  /** Each listener as protocol and port, such as `HTTPS:443`. */
   readonly listeners: readonly string[]
   readonly targets: readonly { readonly id: string; readonly port?: number | undefined; readonly health: string }[]
 }
 
-/** Looks behind the resources of one stack. */
+/** Reads the instances and load balancers that the resources of one stack stand for. */
 export interface Inspector {
   nodes(resources: readonly StackResource[]): Promise<Node[]>
   loadBalancers(resources: readonly StackResource[]): Promise<LoadBalancer[]>
 }
 
-/** The parts that a provider may lack. */
+/** The optional parts of a provider. */
 export interface Abilities {
   readonly planner?: Planner
   readonly planStore?: PlanStore

@@ -5,13 +5,13 @@ import type { StackEvent } from './stack.ts'
 import { isAboutTheStack, isInProgress } from './status.ts'
 
 export interface TreeEvent extends StackEvent {
-  /** The logical IDs that lead from the root to the stack that reported it. */
+  /** The logical IDs that lead from the root to the stack that reported the event. */
   readonly nestPath: readonly string[]
 }
 
 type EventSource = Pick<Provider, 'events'>
 
-// A wide tree is visited in turns, so that it costs no more requests a second than a small one.
+// Nested stacks are polled in turns, so that a wide tree costs no more requests a second than a small tree.
 const NESTED_READS_PER_ROUND = 3
 
 /** The new events of a stack and of the nested stacks that those events mention. */
@@ -20,11 +20,11 @@ export class EventFeed {
   readonly #stackId: string
   readonly #nestPath: readonly string[]
   readonly #nested = new Map<string, EventFeed>()
-  /** In the order of their turns. */
+  /** The feeds of the nested stacks that are in progress, in the order in which they are next read. */
   readonly #busy = new Set<EventFeed>()
-  /** Not only the last, since a reply can lag behind the one before it, and pages can overlap. */
+  /** Every event ID is kept, because a reply can be older than the previous reply, and pages can overlap. */
   readonly #seen: Set<string | undefined>
-  /** By the service's clock. A nested stack's history from before its parent's operation is not ours. */
+  /** When the operation began, by the service's clock. A nested stack's earlier events belong to other operations. */
   #since: Date | undefined
   readonly #unread = new Set<StackEvent>()
 
@@ -36,7 +36,9 @@ export class EventFeed {
     this.#since = since
   }
 
-  /** Oldest first. After a failed read, the next one resumes with nothing lost or repeated. */
+  /**
+   * Delivers the new events, oldest first. After a failed read, the next read resumes with nothing lost or repeated.
+   */
   async read(deliver: (event: TreeEvent) => void, wanted: (event: StackEvent) => boolean = () => true): Promise<void> {
     await this.#fetch(wanted)
     for (const event of this.#unread) {
@@ -52,7 +54,7 @@ export class EventFeed {
     }
   }
 
-  /** Reads everything there is, however wide the tree. */
+  /** Reads the new events of every nested stack, without the limit on reads in a round. */
   async drain(deliver: (event: TreeEvent) => void): Promise<void> {
     await this.read(deliver)
     for (const feed of this.#busy) await feed.drain(deliver)
@@ -66,7 +68,8 @@ export class EventFeed {
         fresh.set(event.id, event)
       }
     } catch (error) {
-      // The right to deploy a stack need not cover those in it, and the root's events tell the end.
+      // A caller who may deploy the root need not be allowed to read its nested stacks. The root's events still tell
+      // the end.
       if (this.#nestPath.length === 0 || !hasCode(error, 'ACCESS_DENIED')) throw error
     }
     for (const id of fresh.keys()) this.#seen.add(id)
@@ -84,7 +87,7 @@ export class EventFeed {
       this.#busy.add(feed)
       return
     }
-    // What happened inside comes before the parent's verdict on it.
+    // A nested stack's own events are delivered before the parent's event that reports the nested stack's result.
     await feed.drain(deliver)
     this.#busy.delete(feed)
   }

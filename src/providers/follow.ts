@@ -54,7 +54,7 @@ export async function follow(
     quietPolls++
     await read()
     if (lastWord() || quietPolls === 0 || quietPolls % QUIET_POLLS_PER_STATUS_CHECK > 0) return lastWord()
-    // Events normally tell the end. Until ours begin, the status may still be the previous operation's.
+    // Until this operation's first event arrives, the stack's status may still be that of the previous operation.
     if (events.length === 0 && quietPolls < QUIET_POLLS_BEFORE_TRUSTING_STATUS) return undefined
     const status = (await provider.findStack(operation.stackId))?.status
     if (status && isInProgress(status)) return undefined
@@ -71,14 +71,14 @@ export async function follow(
 }
 
 function isEndOf(operation: Operation, event: StackEvent): boolean {
-  // An event need not have a status at all.
+  // Some events, such as those of a CloudFormation hook, have no status.
   const isSettled = event.status !== '' && !isInProgress(event.status)
   // A stack that fails early validation reports CREATE_FAILED, and then still rolls back.
   const awaitsRollback = operation.rollsBack && /^(?:CREATE|UPDATE)_FAILED$/.test(event.status)
   return event.stackId === operation.stackId && isAboutTheStack(event) && isSettled && !awaitsRollback
 }
 
-/** Passes the events from the operation's start to its end, whoever else acts before or after. */
+/** Makes a filter that passes the events from this operation's start to its end, and no events of other operations. */
 function eventsOf(operation: Operation): (event: StackEvent) => boolean {
   const agrees = (ours?: string, theirs?: string): boolean => !ours || !theirs || ours === theirs
   let stage: 'before' | 'during' | 'after' = 'before'
@@ -91,10 +91,13 @@ function eventsOf(operation: Operation): (event: StackEvent) => boolean {
   }
 }
 
-/** Reasons given in these states, such as "Transformation succeeded", are good news. */
+/** A reason that is given in these states, such as "Transformation succeeded", reports progress and not a failure. */
 const GOING_FORWARD: RegExp = /^(?:CREATE|UPDATE|IMPORT|REVIEW)_(?:COMPLETE_CLEANUP_)?IN_PROGRESS$/
 
-/** The failure that started it, rather than a cancellation or a parent's echo that followed from it. */
+/**
+ * Finds the event that caused an operation to fail. Cancellations and a parent's report of a nested failure only follow
+ * it.
+ */
 export function firstCause(events: readonly TreeEvent[]): TreeEvent | undefined {
   const inOrder = events.filter(({ reason }) => reason).toSorted((a, b) => a.time.getTime() - b.time.getTime())
   const real = inOrder.filter(

@@ -10,7 +10,7 @@ const CONCURRENT_READS = 4
 export async function requireStack(reader: StackReader, name: string): Promise<Stack> {
   const stack = await reader.findStack(name)
   if (stack) return stack
-  // The suggestion is a courtesy, and the caller may have no right to list.
+  // The list only serves to suggest a name, and the caller may not be allowed to list stacks.
   const others = await reader.listStacks().catch(() => [])
   const fix = didYouMean(
     name,

@@ -11,7 +11,7 @@ export const STACK_STATUSES: readonly string[] = [
 ]
 
 export const DELETED = 'DELETE_COMPLETE'
-/** The empty shell that a change set for a new stack leaves. It never settles by itself. */
+/** The status of the empty stack that a change set for a new stack creates. Such a stack never settles by itself. */
 export const UNDER_REVIEW = 'REVIEW_IN_PROGRESS'
 
 /** A stack whose creation was rolled back. It can only be deleted. */
@@ -33,7 +33,9 @@ export function isCleanup(status: string): boolean {
   return status.includes('_CLEANUP_')
 }
 
-/** A stack's events about itself share a type, and sometimes a name, with those about a nested stack. */
+/**
+ * Whether an event is about its own stack. The type and the name cannot tell, because a nested stack may share both.
+ */
 export function isAboutTheStack(event: StackEvent): boolean {
   return isStack(event) && event.physicalId === event.stackId
 }

@@ -1,11 +1,11 @@
-/** sfn's own limits on what it reads. Each is far above real use, and docs/limits.md states them. */
+/** sfn's own limits on what it reads. Each limit is far above real use, and docs/limits.md lists them. */
 export const BOUNDS = {
   fileBytes: 16 * 2 ** 20,
-  /** Maps and lists inside one another, or conditions that lead to one another. */
+  /** How deep maps and lists may be nested, and how long a chain of conditions may be. */
   depth: 200,
-  /** In one document, once its aliases and loops are expanded. */
+  /** How many values one document may have, once its aliases and loops are expanded. */
   values: 500_000,
-  /** Tokens of YAML, where a value takes about four. The parser holds them all at once. */
+  /** How many tokens a YAML file may have. A value takes about four, and the parser holds all of them in memory. */
   yamlTokens: 1_000_000,
   stackDepth: 32,
   templatesInTree: 2_500,

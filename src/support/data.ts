@@ -5,7 +5,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
-/** Reads a user-chosen key without finding `constructor` and its kin on the prototype. */
+/** Reads a user-chosen key without finding inherited members such as `constructor`. */
 export function own<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
   return record && Object.hasOwn(record, key) ? record[key] : undefined
 }
@@ -43,7 +43,7 @@ export function listOf<T>(value: T | readonly T[] | undefined | null): T[] {
   return Array.isArray(value) ? [...value] : [value as T]
 }
 
-/** Drops the keys whose value is `undefined`, so that a spread does not erase what is below it. */
+/** Drops the keys whose value is `undefined`, so that spreading the result does not erase earlier values. */
 export function defined<T extends object>(record: T): { [K in keyof T]?: Exclude<T[K], undefined> } {
   return mapDefined(record as Record<string, unknown>, (value) => value) as never
 }
@@ -53,7 +53,9 @@ export function formatPath(path: Path): string {
   return steps.join('').replaceAll('\n', '\\n')
 }
 
-/** Calls `visit` for a value and everything inside it, parents first. Few visits need the path, so it is made on request. */
+/**
+ * Calls `visit` for a value and everything inside it, parents first. Few visitors need the path, so it is built lazily.
+ */
 export function walk(root: unknown, visit: (value: unknown, path: () => Path) => void, at: Path = []): void {
   const steps = [...at]
   const path = (): Path => [...steps]
@@ -70,14 +72,14 @@ export function walk(root: unknown, visit: (value: unknown, path: () => Path) =>
   descend(root)
 }
 
-/** Like `walk`, for the maps alone. It is faster for keeping no path. */
+/** Like `walk`, but visits only maps, and is faster because it keeps no path. */
 export function eachMap(value: unknown, visit: (map: Record<string, unknown>) => void): void {
   if (typeof value !== 'object' || value === null) return
   if (isRecord(value)) visit(value)
   for (const item of Object.values(value)) eachMap(item, visit)
 }
 
-/** How many values there are in `value`, itself included. The count stops once it is past `most`. */
+/** Counts the values in `value`, itself included. Counting stops once the count is past `most`. */
 export function sizeOf(value: unknown, most: number): number {
   let size = 1
   if (typeof value !== 'object' || value === null) return size

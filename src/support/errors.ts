@@ -12,7 +12,7 @@ export interface SfnErrorOptions {
 
 const BRAND: unique symbol = Symbol.for('sfn.error')
 
-/** A failure with a stable code, a message for people and, where there is one, a fix. */
+/** A failure with a stable code, a message for people and, where possible, a fix. */
 export class SfnError extends Error {
   override readonly name: string = 'SfnError'
   readonly code: string
@@ -29,7 +29,7 @@ export class SfnError extends Error {
     Object.defineProperty(this, BRAND, { value: true })
   }
 
-  // A plugin may bring its own copy of this package, and so of this class.
+  // `instanceof` goes by a brand, because a plugin may bring its own copy of this package and of this class.
   static override [Symbol.hasInstance](value: unknown): boolean {
     return value instanceof Error && BRAND in value
   }

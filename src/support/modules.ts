@@ -18,11 +18,11 @@ export function userPlace(stack: string | undefined): Place | undefined {
   const isOurs = (file: string): boolean =>
     OUR_FOLDERS.some((folder) => file.startsWith(folder)) || file.includes(`${sep}jiti${sep}`)
   const frame = userFrame(stack, isOurs)
-  // Compiled code keeps its lines but not its columns.
+  // The column is left out, because transpiling keeps a file's lines but not its columns.
   return frame && { file: frame.file, line: frame.line }
 }
 
-/** An error from the user's own code, as bad input that points at their line. */
+/** Turns an error from the user's own code into a bad-input error that names the user's line. */
 export function userCodeError(code: string, thrown: unknown, file: string): SfnError {
   if (thrown instanceof SfnError && thrown.code === code) return thrown
   const message = messageOf(thrown)
@@ -40,7 +40,7 @@ export class ModuleLoader {
   readonly #cacheDirectory: string
   readonly #publicApi: () => Promise<object>
   readonly #loaded = new Map<string, Promise<unknown>>()
-  /** Shared by all that is loaded, so that a helper which many files import runs once too. */
+  /** One module cache serves every load, so that a helper which many files import runs only once. */
   readonly #imported: ModuleCache = {}
   #jiti: Promise<Jiti> | undefined
 
@@ -53,7 +53,7 @@ export class ModuleLoader {
     return unwrapDefault(unwrapDefault(await this.#module(file)))
   }
 
-  /** Whatever a file exports, by name or by default. An exported list gives its items. */
+  /** Lists everything that a file exports, by name or by default. An exported array gives its items. */
   async allExports(file: string): Promise<unknown[]> {
     const named = Object.values((await this.#module(file)) ?? {})
     return [...new Set([await this.defaultExport(file), ...named].flat())]
@@ -66,7 +66,7 @@ export class ModuleLoader {
     return found?.startsWith('file:') ? fileURLToPath(found) : undefined
   }
 
-  /** A file runs once, however often it is asked for. */
+  /** Loads a file once, however often it is asked for. */
   #module(file: string): Promise<unknown> {
     const loading = this.#loaded.get(file) ?? this.#load(file)
     this.#loaded.set(file, loading)
@@ -86,7 +86,7 @@ export class ModuleLoader {
   }
 
   #engine(): Promise<Jiti> {
-    // To import it, Node would first scan all of its CommonJS for exports, which costs 20 ms.
+    // jiti is required and not imported, because an import would scan its CommonJS for exports, which costs 20 ms.
     const { createJiti }: typeof import('jiti') = createRequire(import.meta.url)('jiti')
     this.#jiti ??= this.#publicApi().then((api) =>
       createJiti(import.meta.url, {

@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein'
 
-/** A name without its case, `_` and `-`, so that `vpc_id` meets `VpcId`. */
+/** A name without its case, `_` and `-`, so that `vpc_id` matches `VpcId`. */
 export function loosen(name: string): string {
   return name.replace(/[_-]/g, '').toLowerCase()
 }
@@ -14,7 +14,7 @@ export function camelCase(name: string): string {
   return pascalCase(name).replace(/^./, (first) => first.toLowerCase())
 }
 
-/** The candidates that `name` could be a slip for, likeliest first. */
+/** The candidates that `name` could be a misspelling of, likeliest first. */
 export function nearest(name: string, candidates: Iterable<string>, limit = 3): string[] {
   const wanted = loosen(name)
   const tolerance = Math.max(2, Math.floor(wanted.length / 3))
@@ -38,13 +38,13 @@ export function didYouMean(name: string, candidates: Iterable<string>): string |
   return near.length > 0 ? `Did you mean ${near.join(' or ')}?` : undefined
 }
 
-/** A sentence followed by its suggestion, if there is one. */
+/** Appends "Did you mean …?" to a sentence, if a candidate is close to `name`. */
 export function suggesting(sentence: string, name: string, candidates: Iterable<string>): string {
   return [sentence, didYouMean(name, candidates)].filter(Boolean).join(' ')
 }
 
 export function plural(count: number, noun: string): string {
-  // `toLocaleString` would first load its locale data, which is slow.
+  // The digits are grouped by hand, because `toLocaleString` is slow to load its locale data.
   return `${String(count).replace(/\B(?=(?:\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`
 }
 

@@ -3,8 +3,8 @@ import { type Context, createContext, Script } from 'node:vm'
 let runner: { script: Script; context: Context } | undefined
 
 /**
- * What `work` returns, or `undefined` if it has to be stopped. This is for users' regular expressions,
- * which can backtrack for hours, and which neither a timer nor Ctrl-C can interrupt.
+ * Returns the result of `work`, or `undefined` if `work` runs out of time. Users' regular expressions need this: they
+ * can backtrack for hours, and neither a timer nor Ctrl-C can interrupt them.
  */
 export function within<T>(milliseconds: number, work: () => T): T | undefined {
   runner ??= { script: new Script('work()'), context: createContext() }

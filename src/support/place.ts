@@ -12,7 +12,7 @@ export function placeAt(file: string, text: string, offset: number): Place {
   return placesIn(file, text)(offset)
 }
 
-/** Turns offsets into places. Each line is found once, and only as far as is asked. */
+/** Makes a function that turns an offset in `text` into a line and column. Lines are indexed lazily, and only once. */
 export function placesIn(file: string, text: string): (offset: number) => Place {
   const starts = [0]
   let end: number | undefined

@@ -16,7 +16,7 @@ export async function readText(file: string): Promise<string> {
   return decodeText(bytes, file)
 }
 
-/** Stops one byte past the limit. A pipe or a device does not tell its size beforehand. */
+/** Reads at most one byte past the size limit, because a pipe or a device does not tell its size beforehand. */
 async function readBounded(file: string): Promise<Buffer> {
   return Buffer.concat(await createReadStream(file, { end: BOUNDS.fileBytes }).toArray())
 }
@@ -40,7 +40,7 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   }
 }
 
-// Without a mark, the zero bytes around the first ASCII character give the encoding away.
+// Without a byte order mark, the zero bytes around the first ASCII character reveal the encoding.
 function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32' {
   const [a, b, c, d] = bytes
   if ((a === 0 && b === 0) || (c === 0 && d === 0)) return 'utf-32'

@@ -7,20 +7,21 @@ import { decodeText } from './text.ts'
 
 const require: NodeJS.Require = createRequire(import.meta.url)
 
-// Sucrase drops namespaces. Without the two calls, each `require` in its output is its own.
+// Matches source that is left to Babel. Sucrase drops namespaces. And where the source has no `require()` or
+// `import()`, every `require` in Sucrase's output is known to come from an import statement.
 const BEYOND_SUCRASE: RegExp = /\b(?:require|import)\s*\(|\b(?:namespace|module)\s+\w/
-/** What it makes of `export const a = 1, b = 2`, where `b` is no longer declared. */
+/** Matches Sucrase's broken output for `export const a = 1, b = 2`, in which `b` is no longer declared. */
 const SPLIT_DECLARATION: RegExp = /; exports\.([^\s=]+) = \1\s*,/
 const COMMENT: RegExp = /\/\/.*|\/\*[\s\S]*?\*\//g
 const IMPORT: RegExp = /\b(?:import\b|export\s+(?:type\s*)?[{*])[^'"=();]*['"][^'"]*['"]/g
 
 /**
- * Turns TypeScript and ES modules into what jiti runs. Sucrase does that several times faster than
- * jiti's own Babel, which still gets whatever Sucrase cannot do, and words every syntax error.
+ * Turns TypeScript and ES modules into code that jiti runs. Sucrase is several times faster than jiti's own Babel.
+ * Babel still handles the source that Sucrase cannot, and reports every syntax error.
  */
 export function transpile(options: TransformOptions): TransformResult {
   const { source, filename } = options
-  // jiti takes any file that is imported for UTF-8.
+  // jiti decodes every imported file as UTF-8, so these characters suggest that the file has another encoding.
   if (filename && (source.includes('\0') || source.includes('\ufffd'))) checkEncoding(filename, source)
   const code = BEYOND_SUCRASE.test(source) || hasLateImport(source) ? undefined : withSucrase(options)
   if (code !== undefined) return { code }
@@ -48,7 +49,7 @@ function withSucrase({ source, ts, async }: TransformOptions): string | undefine
     })
     if (SPLIT_DECLARATION.test(code)) return undefined
     const final = async ? code.replace(/\brequire\(/g, 'await jitiImport(') : code
-    // Sucrase passes on what it does not know, such as `import.meta`.
+    // Compiling the output catches syntax that Sucrase passes through unchanged, such as `import.meta`.
     new Script(`(async function () {${final}\n})`)
     return final
   } catch {

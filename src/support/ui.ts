@@ -1,26 +1,29 @@
 export interface Question {
   readonly message: string
   readonly default?: string | undefined
-  /** Shows nothing of the answer, and hides it from all later output. */
+  /** Does not echo the answer, and hides the answer from all later output. */
   readonly secret?: boolean | undefined
   readonly choices?: readonly string[] | undefined
-  /** Returns what is wrong with an answer, and the question is asked again. */
+  /** Returns what is wrong with an answer, in which case the question is asked again. */
   readonly validate?: ((answer: string) => string | undefined) | undefined
 }
 
-/** The way to the user. Text is stripped of terminal codes and of every hidden secret. */
+/** Writes to the user and asks questions. Terminal codes and hidden secrets are removed from all text. */
 export interface Ui {
   /** Whether there is a terminal to ask questions on. */
   readonly interactive: boolean
-  /** A result, on stdout. Under `--json` it goes to stderr, since stdout holds the JSON. */
+  /** Prints a result on stdout. Under `--json` the text goes to stderr, since stdout holds the JSON. */
   print(text: string): void
   info(text: string): void
   warn(text: string): void
   /** Shown only under `--debug`. */
   debug(text: string): void
-  /** With no terminal this is an error, never a wait. */
+  /** Asks a question. With no terminal, `ask` throws and does not wait. */
   ask(question: Question): Promise<string>
-  /** `--yes` answers it. With neither that nor a terminal it is an error, never a wait. */
+  /**
+   * Asks for a yes or no, which `--yes` answers. With neither `--yes` nor a terminal, `confirm` throws and does not
+   * wait.
+   */
   confirm(message: string): Promise<boolean>
   /** Replaces `secret` with `****` in all later output. */
   hide(secret: string): void

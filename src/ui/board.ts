@@ -38,7 +38,7 @@ export class Board {
     this.#timer = area && setInterval(() => area.show(this.#frame()), FRAME_MILLISECONDS).unref()
   }
 
-  /** `expected` is how many resources the operation should touch, or 0 if only its events will tell. */
+  /** Adds a row for a stack. `expected` is how many resources the operation should touch, or 0 if that is unknown. */
   track(stackName: string, expected: number): Pick<Progress, 'record' | 'close'> {
     const row: Row = { began: Date.now(), resources: new Map(), expected, status: '' }
     this.#rows.set(stackName, row)
@@ -51,7 +51,7 @@ export class Board {
     }
   }
 
-  /** Counts a stack as finished, with a line that stays. */
+  /** Counts a stack as finished, and prints `line` above the live rows. */
   finish(line: Text | undefined): void {
     this.#finished++
     if (line) this.#terminal.info([styled('dim', `(${this.#finished}/${this.#total}) `), line])

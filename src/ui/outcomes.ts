@@ -12,13 +12,13 @@ function resultText(result: string): Text {
   return styled(own(STYLES, result) ?? 'dim', result)
 }
 
-/** One stack as it ends, with all there is to say of a failure. */
+/** The line that reports a stack's result, with the full error if the stack failed. */
 export function outcomeLine({ name, result, reason, error }: Outcome): Text {
   const detail = [reason, error?.message].filter(Boolean).join('').replaceAll('\n', '\n  ')
   return [styled('bold', name), ' ', resultText(result), detail && `: ${detail}`]
 }
 
-/** A row for each stack, the failures in full, and the counts. */
+/** The summary of a run: a row for each stack, the failures in full, and the counts. */
 export function outcomeTable(outcomes: readonly Outcome[]): Text {
   const rows = outcomes.map(({ name, result, reason = '' }) => [name, resultText(result), styled('dim', reason)])
   const failures = outcomes.flatMap(({ name, error }) =>

@@ -25,7 +25,7 @@ export class Progress {
   #expected: number
   #status = ''
 
-  /** `expected` is how many resources the operation should touch, or 0 if only its events will tell. */
+  /** `expected` is how many resources the operation should touch, or 0 if that is unknown. */
   static async open(terminal: Terminal, stackName: string, expected: number): Promise<Progress> {
     return new Progress(terminal, stackName, expected, await terminal.openLiveArea())
   }
@@ -52,7 +52,7 @@ export class Progress {
     this.#area?.close()
   }
 
-  // A rollback is work of its own, and counts from zero.
+  // Records the stack's status. When a rollback begins, the count of finished resources restarts from zero.
   #enter(status: string): void {
     if (status.endsWith('ROLLBACK_IN_PROGRESS')) {
       this.#resources.clear()

@@ -11,7 +11,7 @@ export interface PromptContext {
 
 const LONGEST_PLAIN_LIST = 20
 
-/** `clean` makes text safe to show. Answers come back as they were, uncleaned. */
+/** `clean` makes text safe to show. A default or a choice is returned in its original, uncleaned form. */
 export async function promptText(
   question: Question,
   clean: (text: string) => string,
@@ -35,7 +35,7 @@ export async function promptText(
     return ask(search<string>, { message, source, pageSize: 12 }, context)
   }
 
-  // inquirer's own validation keeps a refused answer, unseen, and the next try would be appended to it.
+  // Secrets are validated here, because inquirer keeps a refused answer, unseen, and would append the next try to it.
   while (question.secret) {
     const answer = (await ask(password, { message, toggleMask: false }, context)) || (offered ?? '')
     const verdict = check(answer)

@@ -4,18 +4,18 @@ import { MASK } from '../template/document.ts'
 
 // Hiding every "1" or "on" would garble the output, and reveal the secret by doing so.
 const SHORTEST_SECRET = 4
-// A short line of a longer secret is likely a bracket or a common word.
+// The lines of a multi-line secret are hidden from this length on. A shorter line is likely a bracket or a common word.
 const SHORTEST_LINE = 12
 
 export class Redactor {
   #secrets: string[] = []
 
   add(secret: string): void {
-    // Output may indent the lines of a key, or run them together.
+    // Each line is hidden by itself too, because output may indent the lines of a private key or run them together.
     const lines = secret.split(/[\r\n]/).map((line) => line.trim())
     const forms = [secret, secret.trim(), ...lines.filter(({ length }) => length >= SHORTEST_LINE)]
     const spellings = forms.filter(({ length }) => length >= SHORTEST_SECRET).flatMap(spellingsOf)
-    // Longest first, so that a secret inside another leaves nothing of the outer one.
+    // Longer secrets are replaced first, so that a secret which contains a shorter secret is hidden whole.
     this.#secrets = [...new Set([...this.#secrets, ...spellings])].sort((a, b) => b.length - a.length)
   }
 
@@ -31,7 +31,7 @@ export class Redactor {
   }
 }
 
-/** As it is, and as JSON, single quotes, a form, a URL and base64 would have it. */
+/** The forms that a secret takes in output: plain, in JSON, in single quotes, in a web form, in a URL and in base64. */
 function spellingsOf(secret: string): string[] {
   const bytes = Buffer.from(secret)
   return [

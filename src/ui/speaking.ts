@@ -1,7 +1,7 @@
 import type { Terminal } from './terminal.ts'
 import { styled, type Text } from './text.ts'
 
-/** The same terminal, where each message begins with the name of the stack that it is about. */
+/** Wraps a terminal so that each message and warning begins with the name of a stack. */
 export function speakingOf(terminal: Terminal, stackName: string): Terminal {
   const label = styled('dim', `[${stackName}] `)
   const labelled: Partial<Terminal> = {

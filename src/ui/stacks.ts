@@ -31,7 +31,7 @@ export function stackTable(stacks: readonly StackSummary[]): Text {
   return lines(columns([header, ...rows]))
 }
 
-/** A stack and its nested stacks, with those of the wanted sections that have anything in them. */
+/** Describes a stack and its nested stacks. Empty sections are left out. */
 export function stackReport(tree: StackTree, sections: readonly StackSection[]): Text {
   const reports = stacksOf(tree).flatMap((stack) => {
     const body = sections.flatMap((section) => sectionOf(stack, section))

@@ -6,7 +6,7 @@ import type { PromptContext } from './prompts.ts'
 import { Redactor } from './redactor.ts'
 import { clipper, defuse, flatten, styled, type Text } from './text.ts'
 
-// Help cannot be laid out in less, and is better wrapped by the terminal than not shown.
+// Help cannot be laid out in fewer columns. A narrower terminal wraps the lines itself.
 const NARROWEST = 40
 
 type MaybeTty<Stream> = Stream & { readonly isTTY?: boolean; readonly columns?: number }
@@ -29,7 +29,7 @@ export interface LiveArea {
   close(): void
 }
 
-/** All output passes through here, which makes it the one place that hides secrets. */
+/** All output passes through this class, which makes it the one place that hides secrets. */
 export class Terminal implements Ui {
   readonly mode: TerminalMode = { json: false, debug: false, yes: false }
   readonly #streams: Streams
@@ -39,14 +39,16 @@ export class Terminal implements Ui {
   #live: { erase(): void; draw(): void } | undefined
   #prompting = false
   #lastPrompt: Promise<unknown> = Promise.resolve()
-  /** What was written since the last question was put in line. It waits for the answer. */
+  /**
+   * The writes that were made since the latest question was queued. They are held back until that question is answered.
+   */
   #held: (() => void)[] | undefined
 
   constructor(streams: Streams, env: NodeJS.ProcessEnv, signal: AbortSignal) {
     this.#streams = streams
     this.#env = env
     this.#signal = signal
-    // The prompts ask Node, for which FORCE_COLOR would win.
+    // The prompts take their colour support from Node, which lets FORCE_COLOR win over NO_COLOR.
     if (env.NO_COLOR) delete env.FORCE_COLOR
   }
 
@@ -54,7 +56,7 @@ export class Terminal implements Ui {
     return Boolean(this.#streams.stdin.isTTY && this.#streams.stderr.isTTY)
   }
 
-  /** The columns that results may take. A pipe has no edge. */
+  /** The number of columns that results may take, which is unlimited for a pipe. */
   get width(): number {
     return Math.max(this.#streams.stdout.columns || Number.POSITIVE_INFINITY, NARROWEST)
   }
@@ -68,7 +70,7 @@ export class Terminal implements Ui {
     return this.redact(text) !== text
   }
 
-  /** For text that is about to be stored, or escaped in a way that would disguise a secret. */
+  /** Hides the secrets in text that is about to be stored, or escaped in a way that would disguise a secret. */
   redact(text: string): string {
     return this.#redactor.text(text)
   }
@@ -97,7 +99,8 @@ export class Terminal implements Ui {
 
   error(error: SfnError): void {
     this.#write('stderr', [styled('red', 'Error: '), error.message, error.fix ? ['\n', error.fix] : ''])
-    // Stacks only: an SDK error also holds its request, with the signature and the parameters.
+    // Only stack traces are printed, because an SDK error also holds its request, with the signature and the
+    // parameters.
     for (let link: unknown = error; this.mode.debug && link instanceof Error; link = link.cause) {
       this.debug(link.stack ?? link.message)
     }
@@ -118,12 +121,12 @@ export class Terminal implements Ui {
     throw badInput('CONFIRMATION_REQUIRED', `There is no terminal to confirm on: ${message}`, 'Add --yes to agree.')
   }
 
-  /** A question that `--yes` does not answer. */
+  /** Asks for a yes or no, even under `--yes`. */
   askYesNo(message: string): Promise<boolean> {
     return this.#prompt(({ promptYesNo }, context) => promptYesNo(this.#clean(message), context))
   }
 
-  /** `undefined` where stderr is a file, a pipe or a terminal that does not tell its size. */
+  /** Returns `undefined` where stderr is a file, a pipe or a terminal that does not tell its size. */
   async openLiveArea(): Promise<LiveArea | undefined> {
     const { stderr } = this.#streams
     if (!stderr.isTTY || !stderr.columns || this.#env.TERM === 'dumb') return undefined
@@ -131,7 +134,7 @@ export class Terminal implements Ui {
     const area = createLogUpdate(stderr, { showCursor: true })
     let shown: Text = ''
     const draw = (): void => {
-      // Rows that wrapped would push the title off a narrow terminal.
+      // Rows are clipped, because wrapped rows would push the title off a narrow terminal.
       if (!this.#prompting && shown) area(this.#render('stderr', shown, clipper(stderr.columns ?? 0)))
     }
     this.#live = { draw, erase: area.clear }
@@ -147,7 +150,9 @@ export class Terminal implements Ui {
     }
   }
 
-  /** One question at a time: a refresh of credentials can ask in the middle of anything. */
+  /**
+   * Queues a question behind any open question, because a refresh of credentials can ask for an MFA code at any moment.
+   */
   #prompt<T>(ask: (prompts: typeof import('./prompts.ts'), context: PromptContext) => Promise<T>): Promise<T> {
     const held: (() => void)[] = []
     this.#held = held

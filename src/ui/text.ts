@@ -30,7 +30,7 @@ export function defuse(text: string): string {
   return text.replaceAll('\r\n', '\n').replace(/(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, unicodeEscape)
 }
 
-/** Text that cannot pass for the next line of the output. */
+/** Puts text on one line, so that no part of it can be mistaken for the next line of output. */
 export function oneLine(text: string): string {
   return text
     .split(/[\r\n]+/)
@@ -39,7 +39,7 @@ export function oneLine(text: string): string {
     .join(' ')
 }
 
-/** Cuts a text's lines at `width` columns. Give the returned function each of its pieces, in order. */
+/** Makes a function that cuts lines at `width` columns. Call the function with each piece of a text, in order. */
 export function clipper(width: number): (piece: string) => string {
   let room = width
   return (piece: string): string => {
@@ -52,7 +52,10 @@ export function clipper(width: number): (piece: string) => string {
   }
 }
 
-/** Rows with their cells in aligned columns. The later lines of a cell stay under it, and cannot pass for rows. */
+/**
+ * Aligns the cells of rows in columns. A cell's later lines stay in its column, so that they cannot be mistaken for
+ * rows.
+ */
 export function columns(rows: readonly (readonly Text[])[], indent = ''): Text[] {
   const measured = rows.map((row) => row.map((cell) => ({ cell, width: stringWidth(flatten(cell, defuse)) })))
   const widths: number[] = []

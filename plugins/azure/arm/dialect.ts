@@ -17,10 +17,10 @@ export const ARM: Dialect = {
   nesting: NESTING,
   recognises: (document) =>
     'contentVersion' in document || /deployment(?:Template|Parameters)\.json/i.test(document.$schema),
-  // An expression is a string, so no map is ever a call.
+  // An ARM expression is a string, so a map is never a function call.
   isCall: () => false,
   declarationOf: (parameter, document) => new Parameter(parameter, document).declaration,
-  // Only deployments are ever looked up, and a resource of another type may have the same name.
+  // Only nested deployments are looked up by name, and a resource of another type may have the same name.
   nameInList: ({ type, name }) => (isSame(type, DEPLOYMENT) && !isExpression(name) ? name : undefined),
   problemsIn,
   spelling: async () => (await import('./spelling.ts')).ARM_SPELLING,

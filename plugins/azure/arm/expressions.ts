@@ -4,24 +4,24 @@ const IDENTIFIER: RegExp = /^[A-Za-z_]\w*$/
 const QUOTED: RegExp = /'[^']*'/g
 const SPLICED: RegExp = /\[(?:parameters|variables|reference|resourceInfo|resourceGroup|format|concat)\(/
 
-/** ARM evaluates any string in brackets, unless the first is doubled. */
+/** ARM evaluates any string in square brackets, unless the opening bracket is doubled. */
 export function isExpression(value: unknown): value is `[${string}]` {
   return typeof value === 'string' && /^\[(?!\[).*\]$/s.test(value)
 }
 
-/** Text as a template has to hold it for ARM to leave it alone. */
+/** Escapes text so that ARM does not evaluate it. */
 export function literal(text: string): string {
   return /^\[.*\]$/s.test(text) ? `[${text}` : text
 }
 
-/** What a value without expressions comes to. */
+/** Undoes the escaping of literals in a value that has no expressions. */
 export function unescaped(value: unknown): unknown {
   if (typeof value === 'string') return /^\[\[.*\]$/s.test(value) ? value.slice(1) : value
   if (Array.isArray(value)) return value.map(unescaped)
   return isMap(value) ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, unescaped(item)])) : value
 }
 
-/** Whether an expression was joined to other text in JavaScript, which ARM would deploy letter for letter. */
+/** Whether an expression was joined to other text in JavaScript, in which case ARM would deploy it unevaluated. */
 export function isSpliced(text: string): boolean {
   if (text.startsWith('[[') || !SPLICED.test(text)) return false
   if (!isExpression(text)) return true
@@ -35,14 +35,14 @@ export function isSpliced(text: string): boolean {
 
 export const SPLICED_FIX = 'Put t.fn.sub before the backticks, or use t.fn.concat.'
 
-/** Any value, as it is written inside an expression. */
+/** Writes a value as an argument inside an ARM expression. */
 export function operand(value: unknown): string {
   if (typeof value === 'string') {
     if (isSpliced(value)) throw new TypeError(`An expression was turned into text. ${SPLICED_FIX}`)
     return isExpression(value) ? value.slice(1, -1) : `'${String(unescaped(value)).replaceAll("'", "''")}'`
   }
   if (value === null || typeof value === 'boolean') return `${value}()`
-  // The language has only whole numbers.
+  // ARM expressions have only whole numbers, so a fraction is parsed from JSON.
   if (Number.isFinite(value)) return Number.isSafeInteger(value) ? String(value) : `json('${value}')`
   if (Array.isArray(value)) return operand(call('createArray', ...value))
   if (!isMap(value)) throw new TypeError(`An ARM function cannot take ${String(value)}.`)
@@ -56,13 +56,13 @@ export function call(name: string, ...args: unknown[]): string {
   return `[${name}(${args.map(operand).join(', ')})]`
 }
 
-/** A property or an item of a value, and so on down. */
+/** Selects a property or an item of a value, along a path of any length. */
 export function get(value: unknown, ...path: (string | number)[]): string {
   const steps = path.map((step) => (IDENTIFIER.test(String(step)) ? `.${step}` : `[${operand(step)}]`))
   return `[${operand(value)}${steps.join('')}]`
 }
 
-/** The names that the expressions in a value give to one function. */
+/** Lists the names that the expressions in a value pass to the function `name`, such as `parameters`. */
 export function namesGivenTo(name: string, value: unknown): string[] {
   const calls = new RegExp(`\\b${name}\\(\\s*'([^']+)'\\s*[,)]`, 'gi')
   return stringsIn(value)

@@ -5,7 +5,7 @@ import { call, get, isExpression, isSpliced, namesGivenTo, operand, SPLICED_FIX 
 
 const REF: RegExp = /\bresourceInfo\('([^']+)'\)\.id\b/g
 
-/** Spells out each `.ref`, now that names are final, and makes each resource wait for those that it mentions. */
+/** Expands each `.ref`, now that names are final, and makes each resource depend on the resources that it mentions. */
 export function finish(document: Entry, where: (path: Path) => string): Entry {
   const resources = new Map<string, Entry>(Object.entries(document.resources ?? {}))
   const refuse = (path: Path, problem: string, fix?: string): never => {
@@ -30,18 +30,18 @@ export function finish(document: Entry, where: (path: Path) => string): Entry {
     const mentioned = mentionsOf(resource).filter((other) => other !== id && resources.has(other))
     return [id, waitingFor(resource, mentioned)]
   })
-  // ARM has no description of its own, and refuses keys that it does not know.
+  // An ARM template has no top-level description, and ARM refuses keys that it does not know.
   const { description, ...rest } = document
   const described = description === undefined ? {} : { metadata: { ...document.metadata, description } }
   return spelled({ ...rest, ...described, resources: Object.fromEntries(ordered) }, []) as Entry
 }
 
-/** A template inside a deployment has names of its own. */
+/** Whether a path leads into the template of a nested deployment, which has its own names. */
 function isEmbedded(path: Path): boolean {
   return path.length === 4 && path[0] === 'resources' && path[2] === 'properties' && path[3] === 'template'
 }
 
-/** A child's name, such as `network/subnet`, has a part for each level of its type. */
+/** Splits a child resource's name, such as `network/subnet`, into a part for each level of its type. */
 function segmentsOf(name: string, type: string): string[] {
   const levels = type.split('/').slice(1)
   if (!isExpression(name)) return name.split('/')

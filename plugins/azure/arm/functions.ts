@@ -12,11 +12,11 @@ const PLAIN = [
 
 type PlainFunctions = { readonly [Function in (typeof PLAIN)[number]]: (...args: unknown[]) => string }
 
-/** `t.fn` in a template for Azure. Each returns an ARM expression, which any of the others can take. */
+/** `t.fn` in a template for Azure. Each function returns an ARM expression, which any other function can take. */
 export interface ArmFunctions extends PlainFunctions {
   /** Any ARM function, by its name. */
   call(name: string, ...args: unknown[]): string
-  /** A property or an item of a value, and so on down. */
+  /** Selects a property or an item of a value, along a path of any length. */
   get(value: unknown, ...path: (string | number)[]): string
   /** Text that ARM must not evaluate although it stands in brackets. */
   literal(text: string): string
@@ -59,7 +59,7 @@ export const fn: ArmFunctions = {
   sub,
   attr,
   parameter: (name) => call('parameters', idOf(name)),
-  // A later layer may still rename the resource, so `finish` spells this out.
+  // A later layer may still rename the resource, so `finish` replaces this placeholder with the real ID.
   ref: (resource) => get(call('resourceInfo', idOf(resource)), 'id'),
   resourceGroup: (...path) => get(call('resourceGroup'), ...path),
   subscription: (...path) => get(call('subscription'), ...path),

@@ -10,7 +10,9 @@ const URL_SCHEME: RegExp = /^[a-z][a-z\d+.-]+:\/\//i
 /** A deployment's name has up to 64 characters, and the suffix takes 14. */
 const LONGEST_STEM = 50
 
-/** All deployments of a resource group share one set of names, so two stacks must not give theirs the same. */
+/**
+ * All deployments of a resource group share one namespace, so a nested deployment's name must differ between stacks.
+ */
 function deploymentName(id: string): string {
   return call('format', `${id.slice(0, LONGEST_STEM)}-{0}`, call('uniqueString', get(call('deployment'), 'name')))
 }

@@ -5,7 +5,7 @@ import { isExpression, unescaped } from './expressions.ts'
 
 export const TYPES: readonly string[] = ['string', 'securestring', 'int', 'bool', 'array', 'object', 'secureobject']
 
-/** One parameter of a template. sfn carries every value as text, and ARM wants each in its own type. */
+/** One parameter of a template. sfn carries every value as text, and ARM wants each value in its declared type. */
 export class Parameter {
   readonly type: string
   readonly isSecure: boolean
@@ -24,7 +24,7 @@ export class Parameter {
 
   get declaration(): Declaration {
     const [written, Default] = [this.#field('defaultValue'), this.#default]
-    // Left to Azure, a secret default need not be given again at each update.
+    // sfn leaves a secret default for Azure to apply, so that the secret need not be given again at each update.
     const isDefaultComputed =
       written === undefined || written === null || this.isSecure || stringsIn(written).some(isExpression)
     const isOwnDefault = (text: string): boolean => isDefaultComputed && text === Default
@@ -45,7 +45,7 @@ export class Parameter {
     return this.#default === undefined
   }
 
-  /** A value within the constraints, for a check that has no real one. */
+  /** A placeholder within the parameter's constraints, for a validation that has no real value. */
   get standIn(): unknown {
     const [allowed] = this.#allowed ?? []
     const [shortest = 0, longest] = [this.#field('minLength'), this.#field('maxLength')]
@@ -57,7 +57,7 @@ export class Parameter {
     return (this.isSecure ? 'Stand-in-4-a-secret' : 'sfnstandin').padEnd(shortest, 'x').slice(0, longest)
   }
 
-  /** `undefined` for text that is not of the type. */
+  /** Converts text to the parameter's type. Returns `undefined` for text that is not of that type. */
   read(text: string): unknown {
     switch (this.type) {
       case 'int':
@@ -134,7 +134,7 @@ function parsed(json: string): unknown {
   }
 }
 
-/** What a `$ref`, such as `#/definitions/size`, points at. */
+/** Resolves a `$ref`, such as `#/definitions/size`. */
 function definitionOf(entry: Entry, document: Entry | undefined): Entry | undefined {
   const steps = typeof entry.$ref === 'string' ? entry.$ref.split('/').slice(1) : []
   return steps.length > 0 ? [steps.reduce<unknown>(field, document)].find(isMap) : undefined

@@ -11,7 +11,7 @@ interface Problem {
 
 const LIMITS = { parameters: 256, outputs: 64, resources: 800 } as const
 
-/** What Azure is certain to refuse. */
+/** Lists the mistakes in a template that Azure is certain to refuse. */
 export function problemsIn(document: Entry): Problem[] {
   if (/deploymentParameters\.json/i.test(document.$schema))
     return [{ path: ['$schema'], message: 'This is a parameter file, not a template.' }]
@@ -65,7 +65,7 @@ function resourceProblems(resource: unknown, path: Path, document: Entry): Probl
   return missing.length > 0 ? [{ path, message: `${path.join('.')} has no ${missing.join(' and no ')}.` }] : []
 }
 
-/** An embedded template may have parameters of its own, and comments are never evaluated. */
+/** Leaves out an embedded template, which may have its own parameters, and comments, which ARM never evaluates. */
 function withoutTemplates(resource: Entry): unknown {
   if (!isMap(resource)) return undefined
   const { resources, metadata, comments, ...own } = resource

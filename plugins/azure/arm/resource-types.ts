@@ -1,4 +1,4 @@
-/** The types that have a built-in dynamic, each with the API version that it gets unless the author names one. */
+/** The types that have a built-in dynamic, each with its default API version. */
 const BY_NAMESPACE: Readonly<Record<string, readonly [apiVersion: string, ...types: string[]]>> = {
   App: ['2024-03-01', 'containerApps', 'managedEnvironments'],
   Authorization: ['2022-04-01', 'roleAssignments'],
@@ -39,7 +39,7 @@ export const API_VERSIONS: ReadonlyMap<string, string> = new Map(
   ),
 )
 
-/** Most children lie where their parent does, and permissions lie nowhere. */
+/** Whether a type takes a `location`. Most child resources share their parent's location, and permissions have none. */
 export function hasLocation(type: string): boolean {
   if (/^Microsoft\.(?:Authorization\/|Resources\/deployments$)/i.test(type)) return false
   return type.split('/').length === 2 || /\/(?:extensions|databases)$/.test(type)

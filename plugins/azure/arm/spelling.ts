@@ -17,7 +17,7 @@ function details(properties: Entry | undefined, attributes: Entry, idOf: (name: 
   return { ...rest, dependsOn: needs, properties }
 }
 
-/** An expression is taken to give text, unless the author says otherwise. */
+/** Infers an output's type. An expression is assumed to give text, unless the author states a type. */
 function typeOf(value: unknown): string {
   if (Array.isArray(value)) return 'array'
   if (isMap(value)) return 'object'
@@ -28,7 +28,7 @@ function typeOf(value: unknown): string {
 export const ARM_SPELLING: Spelling = {
   preamble: {
     $schema: 'https://schema.management.azure.com/schemas/2019-04-01/deploymentTemplate.json#',
-    // The version in which resources are a map, and so have logical IDs.
+    // In language version 2.0, resources are a map, and so have logical IDs.
     languageVersion: '2.0',
     contentVersion: '1.0.0.0',
   },

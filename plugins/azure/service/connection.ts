@@ -6,7 +6,7 @@ import { explain, isMissing, type Reply } from './errors.ts'
 import { loadSdk, type Sdk } from './sdk.ts'
 
 const REQUEST_MILLISECONDS = 120_000
-/** The first version in which an operation names its resource's logical ID. */
+/** The first API version in which a deployment operation names its resource's logical ID. */
 const DEPLOYMENTS_API = '2025-04-01'
 
 export interface CallOptions {
@@ -18,7 +18,7 @@ type Policy = Parameters<DeploymentStacksClient['pipeline']['addPolicy']>[0]
 
 type Call<Result> = (stacks: DeploymentStacks, group: string, options: CallOptions) => Promise<Result>
 
-/** Requests to one resource group. Each failure comes out as an `SfnError`. */
+/** Sends requests to one resource group, and turns each failure into an `SfnError`. */
 export class Connection {
   readonly #account: AzureAccount
   readonly #signal: AbortSignal
@@ -50,18 +50,18 @@ export class Connection {
     }
   }
 
-  /** `undefined` for what does not exist. */
+  /** Like `call`, but returns `undefined` for something that does not exist. */
   find<Result>(doing: string, call: Call<Result>): Promise<Result | undefined> {
     return this.call(doing, call).catch((error: SfnError) => (isMissing(error) ? undefined : Promise.reject(error)))
   }
 
-  /** Starts an operation and does not wait for it: its end is read from the stack. */
+  /** Starts an operation without waiting for it. sfn learns of the operation's end by reading the stack. */
   begin(doing: string, call: Call<unknown>): Promise<void> {
     let isAccepted = false
     const onResponse = ({ status }: Reply): void => {
       isAccepted ||= status < 300
     }
-    // The SDK polls once before it returns. Whatever that meets, the operation has begun.
+    // The SDK polls once before it returns. The operation has begun even if that poll fails.
     return this.call(doing, async (stacks, group, options) => {
       await call(stacks, group, { ...options, onResponse }).catch((error) => isAccepted || Promise.reject(error))
     })
@@ -70,7 +70,7 @@ export class Connection {
   /** Reads from the deployments API, which this SDK has no methods for, through the SDK's own pipeline. */
   async read<Body>(pathOrLink: string): Promise<Body | undefined> {
     const { endpoint } = this.#account
-    // Wherever a link points, the token goes only to the endpoint.
+    // Only a link's path and query are used, so that the token is never sent to another host than the endpoint.
     const { pathname, searchParams } = new URL(pathOrLink, endpoint)
     searchParams.set('api-version', DEPLOYMENTS_API)
     const url = `${new URL(endpoint).origin}${pathname}?${searchParams}`
@@ -79,7 +79,7 @@ export class Connection {
       if (response.status === 200) return response.parsedBody as Body
       throw Object.assign(new Error(), { response })
     })
-    // Deployments only add detail, and it takes a permission of its own to read them.
+    // Reading deployments takes a separate permission and only adds detail, so a refusal is not an error.
     return reading.catch((error: SfnError) => {
       if (error.code !== 'ACCESS_DENIED' && error.code !== 'SERVICE_REFUSED') throw error
       if (!this.#hasWarned) this.#ui.warn(`${error.message}\nGoing on without its events and nested stacks.`)
@@ -89,12 +89,12 @@ export class Connection {
   }
 }
 
-/** Puts a limit on each request, and refuses a web page, which the SDK would read as a stack with nothing in it. */
+/** Limits the time of each request, and refuses a web page, which the SDK would read as an empty stack. */
 function supervision(signal: AbortSignal): Policy {
   return {
     name: 'sfnSupervision',
     async sendRequest(request, next): ReturnType<Policy['sendRequest']> {
-      // After a failed connection, the SDK's own timer would keep the process alive until it ran out.
+      // The timeout is a signal, because after a failed connection the SDK's own timer would keep the process alive.
       request.abortSignal = AbortSignal.any([signal, AbortSignal.timeout(REQUEST_MILLISECONDS)])
       const response = await next(request)
       if (/^\s*</.test(response.bodyAsText ?? '')) throw Object.assign(new Error(), { response })
@@ -103,7 +103,7 @@ function supervision(signal: AbortSignal): Policy {
   }
 }
 
-/** Keeps tokens out of all output, and tells a failed sign-in from a failed request. */
+/** Wraps a credential to hide its tokens in all output, and to tell a failed sign-in from a failed request. */
 function guarded(credential: Credential, { ui }: Host): Credential {
   return {
     async getToken(scopes, options): ReturnType<Credential['getToken']> {

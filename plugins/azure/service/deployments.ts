@@ -33,7 +33,7 @@ interface Page {
   readonly nextLink?: string
 }
 
-/** Where one resource of a deployment stands. */
+/** The status of one resource in a deployment. */
 export interface Step extends StackResource {
   readonly physicalId: string
   readonly time: Date
@@ -47,7 +47,9 @@ export interface Branch {
   readonly parentId: string
 }
 
-/** A stack does its work through a deployment. The deployments nested in that one are sfn's nested stacks. */
+/**
+ * Reads the deployment through which a stack does its work. sfn shows the deployments nested in it as nested stacks.
+ */
 export class Deployments {
   readonly #connection: Connection
   readonly #nested = new Map<string, Branch>()
@@ -56,12 +58,12 @@ export class Deployments {
     this.#connection = connection
   }
 
-  /** A nested deployment is known only once its parent has been read. */
+  /** Finds a nested deployment, which is known only once its parent has been read. */
   nested(id: string): Branch | undefined {
     return this.#nested.get(id)
   }
 
-  /** Oldest first. Azure prunes old deployments, and one that is gone has no steps. */
+  /** Lists a deployment's steps, oldest first. Azure prunes old deployments, and a pruned deployment has no steps. */
   async stepsOf(branch: Branch): Promise<Step[]> {
     const operations: DeploymentOperation[] = []
     for (let link: string | undefined = `${branch.id}/operations`; link; ) {
@@ -75,7 +77,7 @@ export class Deployments {
     return steps.sort((a, b) => a.time.getTime() - b.time.getTime())
   }
 
-  /** Like `stepsOf`, but a nested deployment whose name another stack has since taken is not ours to look into. */
+  /** Like `stepsOf`, but does not enter a nested deployment whose name another stack has since taken. */
   async resourcesOf(branch: Branch): Promise<StackResource[]> {
     const steps = (await this.stepsOf(branch)).map(({ time, ...resource }) => resource)
     if (!steps.some(({ isStack }) => isStack)) return steps
@@ -86,7 +88,7 @@ export class Deployments {
     )
   }
 
-  /** The IDs of all that these resources hold, at any depth, and their own. */
+  /** The IDs of these resources, and of everything nested in them at any depth. */
   async idsUnder(resources: readonly StackResource[]): Promise<string[]> {
     const lists = resources.map(async ({ physicalId, isStack }) => {
       const branch = isStack ? this.nested(physicalId ?? '') : undefined
@@ -117,7 +119,7 @@ export class Deployments {
   }
 }
 
-/** Operations also read resources and evaluate outputs, and those change nothing. */
+/** Operations that only read a resource or evaluate outputs change nothing, and give no step. */
 function stepOf({ properties }: DeploymentOperation, verb: Verb): Step[] {
   const { provisioningOperation, provisioningState, targetResource, statusMessage, timestamp } = properties
   if (!targetResource?.id || !isSame(provisioningOperation, 'Create')) return []

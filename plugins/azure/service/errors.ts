@@ -11,7 +11,7 @@ export interface Reply {
 const NO_SUCH_PLACE: RegExp = /^(?:ResourceGroupNotFound|SubscriptionNotFound|InvalidSubscriptionId)$/
 const UNTRUSTED: RegExp = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/
 
-/** Azure wraps a cause in layers that only say that something failed, so the innermost are what counts. */
+/** Azure wraps a cause in errors that only say that something failed, so the innermost errors are reported. */
 export function causeOf({ code, message, details }: ErrorDetail): string {
   if (details?.length) return [...new Set(details.map(causeOf))].join('\n')
   return [code, message].filter(Boolean).join(': ')
@@ -22,23 +22,23 @@ export function errorIn(body: unknown): ErrorDetail | undefined {
   return field(error, 'code') || field(error, 'message') ? error : undefined
 }
 
-/** What Azure answered, if a request got as far as that. */
+/** Azure's reply to a failed request, if a reply arrived. */
 function replyTo(thrown: unknown): Reply | undefined {
   return (thrown as { response?: Reply } | undefined)?.response
 }
 
-/** Whether the thing asked for is missing, and not its resource group or the endpoint. */
+/** Whether the requested object is missing, as opposed to its resource group or the endpoint. */
 export function isMissing({ cause }: SfnError): boolean {
   const reply = replyTo(cause)
   const code = errorIn(reply?.parsedBody)?.code
   return reply?.status === 404 && code !== undefined && !NO_SUCH_PLACE.test(code)
 }
 
-/** A failure of the SDK in Azure's own words. `doing` completes "Cannot …". */
+/** Turns an SDK error into an `SfnError` with Azure's own message. `doing` completes "Cannot …". */
 export function explain(thrown: unknown, doing: string, endpoint: string): SfnError {
   if (thrown instanceof SfnError) return thrown
   const reply = replyTo(thrown)
-  // The SDK's error holds the whole request, with its token and secrets, so only these parts are kept.
+  // The SDK's error holds the whole request, with its token and secrets, so only the status and the error are kept.
   const cause = { response: reply && { status: reply.status, parsedBody: { error: errorIn(reply.parsedBody) } } }
   const failure = (code: string, reason: string, fix?: string, exitCode?: number): SfnError =>
     new SfnError(code, `Cannot ${doing}: ${reason}`, { fix, exitCode, cause })

@@ -6,17 +6,17 @@ import { causeOf } from './errors.ts'
 import { isInProgress, resourceAt, STACK_TYPE, summaryOf, type Verb } from './shapes.ts'
 
 /**
- * The events of one operation on a stack or a nested deployment. Azure keeps states and no events,
- * so each state that is seen for the first time becomes one, and stays when Azure has moved on.
+ * The events of one operation on a stack or a nested deployment. Azure keeps states and no events, so each state
+ * becomes an event when it is first seen, and the event is kept after the state has changed.
  */
 export class Journal {
   readonly verb: Verb
   readonly #stackId: string
   readonly #events = new Map<string, StackEvent>()
-  /** The stack as it was before our own request. */
+  /** The stack as it was before sfn's request. */
   readonly #before: DeploymentStack | undefined
   #latest = new Date(0)
-  /** All that is left of a stack once it is deleted. */
+  /** The stack as it was last read, which is the only record of a deleted stack. */
   lastSeen: DeploymentStack | undefined
 
   constructor(stackId: string, verb: Verb, before?: DeploymentStack) {
@@ -30,13 +30,13 @@ export class Journal {
     return [...this.#events.values()].reverse()
   }
 
-  /** Whether a read still shows how the operation before ours ended. */
+  /** Whether a read of the stack still shows the result of the previous operation. */
   isStale(stack: DeploymentStack): boolean {
     const isSettled = !isInProgress(summaryOf(stack, this.verb).status)
     return isSettled && isSame(stack.properties?.correlationId, this.#before?.properties?.correlationId)
   }
 
-  /** The deployment that this operation runs, once there is one. */
+  /** The ID of the deployment that this operation runs, once that deployment exists. */
   deploymentOf({ properties }: DeploymentStack): string | undefined {
     const isOld = this.verb === 'DELETE' || isSame(properties?.deploymentId, this.#before?.properties?.deploymentId)
     return isOld ? undefined : properties?.deploymentId
@@ -51,7 +51,7 @@ export class Journal {
     const { status, statusReason } = summaryOf(stack, this.verb)
     const began = (this.verb === 'DELETE' ? undefined : stack.systemData?.lastModifiedAt) ?? new Date()
     const isRunning = isInProgress(status)
-    // Until its own deployment starts, a stack points at the previous one.
+    // Until the new deployment starts, the stack points at the previous deployment, whose steps are older.
     const ours = isRunning ? steps.filter(({ time }) => time >= began) : steps
     this.#recordItself(`${this.verb}_IN_PROGRESS`, ours[0] && ours[0].time < began ? ours[0].time : began)
     this.recordSteps(ours)
@@ -60,7 +60,7 @@ export class Journal {
     const { deletedResources, detachedResources, failedResources } = stack.properties ?? {}
     for (const { id } of deletedResources ?? []) this.#recordResource(id, 'DELETE_COMPLETE')
     for (const { id } of detachedResources ?? []) this.#recordResource(id, 'DELETE_SKIPPED', 'Detached from the stack.')
-    // Where no step failed, it was the deletion of what the template no longer has.
+    // If no step failed, the failure was in deleting the resources that the template no longer has.
     if (!steps.some((step) => step.status.endsWith('_FAILED'))) {
       const isDeletion = this.verb === 'DELETE' || steps.length > 0
       const failed = `${isDeletion ? 'DELETE' : this.verb}_FAILED`
@@ -69,7 +69,7 @@ export class Journal {
     this.#recordItself(status, this.#latest, statusReason)
   }
 
-  /** A deleted stack leaves nothing to read. */
+  /** Records a completed deletion, which cannot be read because the stack is gone. */
   recordGone(): void {
     this.#recordItself(`${this.verb}_IN_PROGRESS`, new Date())
     this.#recordItself('DELETE_COMPLETE', new Date())
@@ -87,7 +87,7 @@ export class Journal {
   #record({ statusReason: reason, ...resource }: StackResource, time: Date): void {
     const id = `${resource.physicalId} ${resource.status}`
     if (this.#events.has(id)) return
-    // Readers stop at the first event that is older than what they have seen.
+    // Event times must never decrease, because readers stop at the first event that is older than what they have seen.
     if (time > this.#latest) this.#latest = time
     this.#events.set(id, { ...resource, id, stackId: this.#stackId, time: this.#latest, reason })
   }

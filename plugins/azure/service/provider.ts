@@ -11,7 +11,7 @@ import { AzureReader, STACK_NAME } from './reader.ts'
 import { actionFor, documentAt, isDeployed, parametersFor, stackFor } from './requests.ts'
 import { valuesOf } from './shapes.ts'
 
-/** Azure validates a template as a stack, which it does not create. */
+/** Azure validates a template under a stack's name, without creating that stack. */
 const VALIDATED_AS = 'sfn-validate'
 
 export function openAzure(account: ProviderAccount, host: Host): Provider {
@@ -31,7 +31,8 @@ class AzureProvider extends AzureReader implements Provider {
     const name = request.stack
     if (!STACK_NAME.test(name))
       throw badInput('STACK_NAME_INVALID', `"${name}" is not a valid stack name.`, 'Azure takes up to 90 characters.')
-    // The same request updates a stack, and one may have appeared while the user was answering questions.
+    // Azure uses one request to create and to update, and the stack may have appeared while the user answered
+    // questions.
     if (await this.fetch(name)) throw badInput('STACK_EXISTS', `The stack ${name} already exists.`)
     await this.#send('create', name, this.#stackFor(request, await this.#templateFor(request)))
     this.startJournal(this.idOf(name), 'CREATE')
@@ -74,7 +75,7 @@ class AzureProvider extends AzureReader implements Provider {
     const parameters = Object.fromEntries(required.map(([name, { standIn, type }]) => [name, { value: standIn, type }]))
     if (required.length > 0)
       this.#ui.info(`Note: Azure validates with values, so these get stand-ins: ${Object.keys(parameters).join(', ')}.`)
-    // The SDK's own error drops the details, where the cause is.
+    // The refusal is read from the reply, because the SDK's own error drops the details that hold the cause.
     let refusal: ReturnType<typeof errorIn>
     const onResponse = ({ status, parsedBody }: Reply): void => {
       refusal = status < 300 ? errorIn(parsedBody) : undefined

@@ -16,7 +16,7 @@ export class AzureReader implements StackReader {
   protected readonly account: AzureAccount
   protected readonly connection: Connection
   readonly #deployments: Deployments
-  /** By ID in lower case. */
+  /** The journal of each stack, by the stack's ID in lower case. */
   readonly #journals = new Map<string, Journal>()
 
   constructor(account: AzureAccount, connection: Connection) {
@@ -25,7 +25,7 @@ export class AzureReader implements StackReader {
     this.#deployments = new Deployments(connection)
   }
 
-  /** Stacks lie in a resource group as CloudFormation's lie in a region. */
+  /** The resource group stands in for the region, since a resource group is what holds Azure's stacks. */
   async region(): Promise<string> {
     return this.account.resourceGroup
   }
@@ -53,7 +53,7 @@ export class AzureReader implements StackReader {
     })
   }
 
-  /** What the last deployment touched, and whatever else the stack manages. */
+  /** Lists the resources that the last deployment touched, and any others that the stack manages. */
   async listResources(nameOrId: string): Promise<StackResource[]> {
     const nested = this.#deployments.nested(nameOrId)
     if (nested) return this.#deployments.resourcesOf(nested)
@@ -92,7 +92,7 @@ export class AzureReader implements StackReader {
     yield* journal.newestFirst
   }
 
-  /** From here on, the stack's events are those of a request that was just accepted. */
+  /** Starts a new list of events for a stack, after Azure has accepted a request. */
   protected startJournal(stackId: string, verb: Verb, before?: DeploymentStack): void {
     this.#journals.set(stackId.toLowerCase(), new Journal(stackId, verb, before))
   }
@@ -102,7 +102,10 @@ export class AzureReader implements StackReader {
     return `/subscriptions/${subscriptionId}/resourceGroups/${resourceGroup}/providers/${STACK_TYPE}/${name}`
   }
 
-  /** An ID from another resource group stays whole, and so is never taken for its namesake in ours. */
+  /**
+   * An ID from another resource group is not shortened, so it is never mistaken for a stack of the same name in this
+   * group.
+   */
   protected nameOf(nameOrId: string): string {
     const prefix = this.idOf('')
     return isSame(nameOrId.slice(0, prefix.length), prefix) ? nameOrId.slice(prefix.length) : nameOrId
@@ -131,7 +134,7 @@ export class AzureReader implements StackReader {
     )
   }
 
-  /** Whoever may read a stack need not be allowed to export its template. */
+  /** Reads the template if possible. A user who may read a stack need not be allowed to export its template. */
   protected templateIfAny(nameOrId: string): Promise<Entry | undefined> {
     return this.template(nameOrId).catch((error: unknown) => {
       if (['ACCESS_DENIED', 'SERVICE_REFUSED', 'NO_TEMPLATE'].some((code) => hasCode(error, code))) return undefined
@@ -139,7 +142,7 @@ export class AzureReader implements StackReader {
     })
   }
 
-  /** As in CloudFormation, a stack that we saw go still answers to its ID. */
+  /** As in CloudFormation, a stack whose deletion sfn has watched can still be found by its ID. */
   #deleted(id: string): Stack | undefined {
     const stack = this.#journals.get(id.toLowerCase())?.lastSeen
     return stack && { ...summaryOf(stack, 'DELETE'), ...BARE, status: 'DELETE_COMPLETE' }
@@ -157,7 +160,7 @@ export class AzureReader implements StackReader {
 
   #branch(stack: DeploymentStack, id: string): Branch {
     const [verb, rootId = ''] = [this.#verbOf(stack), stack.id]
-    // A deletion runs no deployment, so the last one still tells what was made.
+    // A deletion runs no deployment, so the last deployment still describes the resources that were created.
     return { id, verb: verb === 'DELETE' ? 'CREATE' : verb, rootId, parentId: rootId }
   }
 }

@@ -27,7 +27,9 @@ export function documentAt(location: TemplateLocation): Entry {
   return document
 }
 
-/** Each value in its declared type. What is kept must be a Key Vault reference, since Azure gives no secret back. */
+/**
+ * Converts each value to its declared type. A kept secret must be a Key Vault reference, since Azure returns no secret.
+ */
 export function parametersFor(
   template: Entry,
   { parameters, keptParameters }: StackRequest,
@@ -40,7 +42,7 @@ export function parametersFor(
     const value = parameter?.read(text)
     if (!parameter || value === undefined)
       throw badInput('PARAMETER_INVALID', `The value of ${name} does not fit its type in the template.`)
-    // An error may quote one part of a secure object.
+    // Each string of a secure object is hidden, because an error may quote a single part of the object.
     if (parameter.isSecure) for (const secret of stringsIn(value)) ui.hide(secret)
     return { value, type: parameter.type }
   })
@@ -52,7 +54,9 @@ export function parametersFor(
   return { ...given, ...Object.fromEntries(kept) }
 }
 
-/** A request replaces the whole stack, so whatever the settings leave open is sent again as it is. */
+/**
+ * A request replaces the whole stack, so each property that the settings do not give is resent with its current value.
+ */
 export function stackFor(
   account: AzureAccount,
   content: { template: Entry; parameters: Record<string, DeploymentParameter>; tags?: StackRequest['tags'] },
@@ -79,11 +83,13 @@ export function actionFor(
 ): NonNullable<DeploymentStack['properties']>['actionOnUnmanage'] {
   const before = existing?.properties?.actionOnUnmanage
   if (before && [undefined, before.resources].includes(actionOnUnmanage)) return before
-  // A resource group may hold more than the stack put there.
+  // Resource groups are only detached, because a group may hold resources that the stack did not create.
   return { resources: actionOnUnmanage ?? 'delete', resourceGroups: 'detach', managementGroups: 'detach' }
 }
 
-/** Whether a request asks for just what is deployed. With a secret, a link or a fresh value that cannot be known. */
+/**
+ * Whether a request equals what is deployed. With a secret, a linked template or a generated value, the answer is no.
+ */
 export function isDeployed(wanted: DeploymentStack, existing: DeploymentStack, template: Entry | undefined): boolean {
   const essence = ({ tags, properties }: DeploymentStack): unknown => ({
     tags: tags ?? {},

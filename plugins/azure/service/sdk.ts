@@ -17,7 +17,10 @@ export interface Sdk {
   createRequest(options: Pick<Request, 'url'>): Request
 }
 
-/** The SDK is large and few need it, so the user installs it: in the project, or else beside sfn. */
+/**
+ * Loads Azure's SDK from the project, or else from beside sfn. Users install the SDK, because it is large and few need
+ * it.
+ */
 export function loadSdk(directory: string, credential: Credential | undefined): Sdk {
   const needed = credential ? [STACKS] : [STACKS, IDENTITY]
   const files = needed.map((name) => locate(name, join(directory, '_')) ?? locate(name, import.meta.url))

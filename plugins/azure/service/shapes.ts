@@ -16,7 +16,9 @@ export const BARE: Omit<Stack, keyof StackSummary> = {
   terminationProtection: false,
 }
 
-/** A provisioning state in CloudFormation's words. Every state but three is a step on the way. */
+/**
+ * Turns a provisioning state into a CloudFormation status. Only three states are final, and the rest are in progress.
+ */
 export function statusOf(verb: Verb, state: string | undefined): string {
   if (isSame(state, 'succeeded')) return `${verb}_COMPLETE`
   return isSame(state, 'failed') || isSame(state, 'canceled') ? `${verb}_FAILED` : `${verb}_IN_PROGRESS`
@@ -26,7 +28,7 @@ export function isInProgress(status: string): boolean {
   return status.endsWith('_IN_PROGRESS')
 }
 
-/** Azure does not record which request came last, so this goes by its traces. */
+/** Infers a stack's last operation from its state and timestamps, because Azure does not record the operation. */
 export function verbOf({ properties, systemData }: DeploymentStack): Verb {
   const { provisioningState, resources } = properties ?? {}
   const isRemnant = resources?.length && resources.every(({ status }) => isSame(status, 'deleteFailed'))
@@ -50,7 +52,10 @@ export function summaryOf(stack: DeploymentStack, verb: Verb): StackSummary {
   }
 }
 
-/** The values of a stack or a deployment. `template` marks secrets that the reply may not. */
+/**
+ * Reads the parameters and outputs of a stack or a deployment. `template` identifies secrets that the reply may not
+ * mark.
+ */
 export function valuesOf(
   properties: { readonly parameters?: Entry; readonly outputs?: Entry } | undefined,
   template: Entry = {},
@@ -61,7 +66,7 @@ export function valuesOf(
   const given = Object.entries<Entry>(properties?.parameters ?? {}).filter(
     ([name, held]) => held.value !== null || held.reference || isHidden(name, held),
   )
-  // Azure may respell a name's case, and sfn looks values up by the template's.
+  // Azure may change a name's case, and sfn looks values up by the template's spelling.
   const spelled = (name: string): string =>
     Object.keys(template.parameters ?? {}).find((key) => isSame(key, name)) ?? name
   return {
@@ -83,7 +88,7 @@ function outputText(output: unknown): string {
   return Array.isArray(value) && value.every(isWord) ? value.join(',') : textOf(value)
 }
 
-/** What an ID tells of its resource: `…/providers/Microsoft.Sql/servers/main/databases/shop`. */
+/** Reads a resource's type and name from an ID such as `…/providers/Microsoft.Sql/servers/main/databases/shop`. */
 export function resourceAt(id: string): Omit<StackResource, 'status'> {
   const [, afterProviders] = /^.*\/providers\/(.+)$/i.exec(id) ?? []
   const [namespace, ...pairs] = afterProviders?.split('/') ?? ['Microsoft.Resources', ...id.split('/').slice(-2)]

@@ -8,7 +8,9 @@ const SCHEMA: z.ZodMiniType<HeatAccount & { cloud?: string }> = section(
   Object.fromEntries(['provider', 'cloud', ...Object.keys(KEYS)].map((key) => [key, z.optional(z.string())])),
 )
 
-/** Ways to say one thing. A source that gives any of a group overrules the whole group in the weaker sources. */
+/**
+ * Groups of keys that are alternatives. A source that gives any key of a group hides the whole group in weaker sources.
+ */
 const RIVALS: readonly (readonly Key[])[] = [
   ['username', 'userId'],
   ['userDomainName', 'userDomainId'],
@@ -17,7 +19,9 @@ const RIVALS: readonly (readonly Key[])[] = [
   ['applicationCredentialName', 'applicationCredentialId'],
 ]
 
-/** The settings, over their cloud in clouds.yaml, over the `OS_*` variables. */
+/**
+ * Merges an account's sources: the settings win over their cloud in clouds.yaml, which wins over the `OS_*` variables.
+ */
 export async function resolveAccount(written: ProviderAccount, host: Pick<Host, 'cwd' | 'env'>): Promise<HeatAccount> {
   if (written.profile !== undefined) {
     const fix = 'Choose an entry of clouds.yaml with OS_CLOUD, or with `cloud` in the settings.'
@@ -30,13 +34,13 @@ export async function resolveAccount(written: ProviderAccount, host: Pick<Host, 
   const cloud = name ? (await import('./clouds.ts')).readCloud(name, host) : {}
   const chosen = over(cloud, settings)
   const variables = accountFrom((key) => host.env[`OS_${key.toUpperCase()}`])
-  // What was exported for one cloud must never be sent to another.
+  // Credentials that were exported for one cloud must never be sent to another cloud.
   const isForAnother =
     chosen.authUrl && variables.authUrl && keystoneAt(chosen.authUrl) !== keystoneAt(variables.authUrl)
   return isForAnother ? chosen : over(variables, chosen)
 }
 
-/** The address of version 3, whether or not `authUrl` names it. */
+/** The URL of Keystone's API version 3, whether or not `authUrl` includes the version. */
 export function keystoneAt(authUrl: string): string {
   return `${authUrl.replace(/(?:\/v3)?\/*$/, '')}/v3`
 }

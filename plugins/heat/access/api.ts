@@ -7,14 +7,16 @@ export interface Call extends Pick<Exchange, 'doing' | 'body'> {
   readonly method?: Exchange['method']
   readonly path: string
   readonly query?: Readonly<Record<string, string>>
-  /** For a request that changes nothing although it is not a GET. */
+  /** Marks a request that changes nothing, although it is not a GET, as safe to retry. */
   readonly isRepeatable?: boolean
 }
 
-/** A run opens its provider many times, and should log in once. The environment is the one object that lasts a run. */
+/**
+ * A run opens its provider many times but should log in once. The key is `host.env`, the one object that lasts a run.
+ */
 const LOGINS: WeakMap<object, Map<string, Keystone>> = new WeakMap()
 
-/** The Orchestration API, version 1, of one project. */
+/** A client for version 1 of the Orchestration API, in one project. */
 export class Api {
   readonly #keystone: Keystone
   readonly line: Line
@@ -37,24 +39,27 @@ export class Api {
     return region ?? new URL(endpoint).host
   }
 
-  /** For a call that answers with nothing to read. */
+  /** Sends a call whose reply has no content. */
   async do(call: Call): Promise<void> {
     const reply = await this.#reply(call)
     if (reply.status !== 202 && reply.status !== 204) throw refusal(exchangeOf(call), reply)
   }
 
-  /** The reply, or what it has under `key`. */
+  /** Sends a call, and returns the reply or its value under `key`. */
   async read<T = Entry>(call: Call, key?: string): Promise<T> {
     return contentOf(call, await this.#reply(call), key)
   }
 
-  /** The same, or `undefined` if Heat has no such thing. */
+  /** Like `read`, but returns `undefined` if Heat has no such object. */
   async find<T = Entry>(call: Call, key: string): Promise<T | undefined> {
     const reply = await this.#reply(call)
     return isMissing(reply) ? undefined : contentOf(call, reply, key)
   }
 
-  /** Where Heat points a call. Behind a proxy it may have its own host wrong, so only the path counts. */
+  /**
+   * The path that Heat redirects a call to. The host is ignored, because behind a proxy Heat may have its own host
+   * wrong.
+   */
   async redirectOf(call: Call): Promise<string | undefined> {
     const reply = await this.#reply(call)
     const location = reply.headers.get('location')
@@ -64,7 +69,7 @@ export class Api {
     throw refusal(exchangeOf(call), reply)
   }
 
-  /** Fetches a page only when the one before it has been read. */
+  /** Yields the items of a list. Pages are fetched only as they are read. */
   async *pages<T extends { id: string }>(call: Call, key: string, size: number): AsyncGenerator<T> {
     for (let after = {}; ; ) {
       const page = await this.read<T[]>({ ...call, query: { ...call.query, limit: String(size), ...after } }, key)
@@ -80,7 +85,7 @@ export class Api {
       send({ ...exchangeOf(call), url: endpoint + call.path + query, token }, this.line)
     const pass = await this.#keystone.pass(this.line)
     const reply = await using(pass)
-    // A token can be revoked at any time.
+    // A token can be revoked at any time, so a 401 leads to one new login.
     return reply.status === 401 && pass.token ? using(await this.#keystone.pass(this.line, pass)) : reply
   }
 }
@@ -89,7 +94,7 @@ function exchangeOf({ doing, body, method = 'GET', isRepeatable = method === 'GE
   return { doing, body, method, isRepeatable }
 }
 
-/** A wrong endpoint answers 404 too, but not in these words. */
+/** Whether Heat itself says that the object is missing. A wrong endpoint also answers 404, but with another body. */
 function isMissing({ status, json }: Reply): boolean {
   return status === 404 && /^(?:Entity|Stack|Resource)NotFound$/.test(json?.error?.type)
 }

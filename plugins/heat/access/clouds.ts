@@ -10,7 +10,9 @@ import { accountFrom, type HeatAccount } from './keys.ts'
 
 type Surroundings = Pick<Host, 'cwd' | 'env'>
 
-/** One entry of clouds.yaml, with what secure.yaml adds to it. They are found as OpenStack's own client finds them. */
+/**
+ * Reads one entry of clouds.yaml, merged with secure.yaml. Both files are found as OpenStack's own client finds them.
+ */
 export function readCloud(name: string, where: Surroundings): HeatAccount {
   const file = find('clouds', where.env.OS_CLIENT_CONFIG_FILE, where)
   if (!file) {
@@ -44,7 +46,7 @@ function cloudsIn(file: string): Entry {
   const text = readText(file, (reason) => badInput('NO_CREDENTIALS', `Cannot read ${file}: ${reason}.`))
   // Every scalar stays text, so that a password of digits keeps its zeros.
   const document = parseDocument(withPlainLineEnds(text), { schema: 'failsafe', merge: true, logLevel: 'silent' })
-  // The library's own messages quote the line, which may hold a password.
+  // The YAML library's own messages are not used, because they quote the line, which may hold a password.
   const invalid = (line?: number): Error => badInput('SYNTAX', `${file}${line ? `:${line}` : ''}: invalid YAML.`)
   const [error] = document.errors
   if (error) throw invalid(error.linePos?.[0].line)

@@ -3,13 +3,13 @@ import { badInput } from '../../shared/errors.ts'
 import { isRecord } from '../../shared/schema.ts'
 
 export interface Exchange {
-  /** Completes "Cannot …". */
+  /** Completes the error message "Cannot …". */
   readonly doing: string
   readonly method: 'GET' | 'POST' | 'PATCH' | 'DELETE'
   readonly url: string
   readonly token?: string | undefined
   readonly body?: unknown
-  /** Whether sending it twice does no harm. */
+  /** Whether sending the request twice does no harm. */
   readonly isRepeatable: boolean
 }
 
@@ -17,7 +17,7 @@ export interface Reply {
   readonly status: number
   readonly headers: Headers
   readonly text: string
-  /** Absent where the text is not a JSON object. */
+  /** The parsed body, or `undefined` where the text is not a JSON object. */
   readonly json: Entry | undefined
 }
 
@@ -26,7 +26,7 @@ export type Line = Pick<Host, 'clock' | 'signal' | 'ui'>
 const ATTEMPTS = 3
 const FIRST_WAIT = 200
 const LONGEST_WAIT = 20_000
-// Heat checks a whole template, against the other services too, before it answers.
+// The timeout is long, because Heat checks a whole template, against the other services too, before it answers.
 const TIMEOUT = 300_000
 const LONGEST_REASON = 2000
 const NEVER_SENT: RegExp =
@@ -40,7 +40,9 @@ export function checkUrl(url: string, what: string): string {
   throw badInput('SETTINGS_INVALID', `${what} is not a usable URL.`, 'Start it with https://, and leave out any user.')
 }
 
-/** Returns the reply whatever its status. It follows no redirect, which could take a token elsewhere. */
+/**
+ * Sends a request and returns the reply whatever its status. Redirects are not followed, as they could leak the token.
+ */
 export async function send(exchange: Exchange, line: Line): Promise<Reply> {
   const delayAfter = (attempt: Attempt<Reply>): number | undefined => {
     const reply = attempt.failed ? undefined : attempt.value
@@ -102,7 +104,7 @@ function unreachable({ doing, url, isRepeatable }: Exchange, error: Error): SfnE
   })
 }
 
-/** A reply that is not the one hoped for, in the service's own words. */
+/** Turns an unexpected reply into an `SfnError` with the service's own message. */
 export function refusal({ doing, isRepeatable }: Pick<Exchange, 'doing' | 'isRepeatable'>, reply: Reply): SfnError {
   const { status } = reply
   const reason = reasonIn(reply)
@@ -125,7 +127,7 @@ function reasonIn({ json, text, status }: Reply): string {
   const words = json ? (json.error?.message ?? json.message ?? json.explanation) : text.replace(/<[^>]*>|\s+/g, ' ')
   // With debugging on, Heat appends its own stack trace.
   const [reason = ''] = String(words ?? '').split('\nTraceback (most recent call last)')
-  // The cut comes between words, so that it leaves no half of a secret for the redactor to miss.
+  // The text is cut between words, so that no half of a secret is left for the redactor to miss.
   const short = reason.length > LONGEST_REASON ? `${reason.slice(0, LONGEST_REASON).replace(/\S*$/, '')}…` : reason
   return short.replace(/ +/g, ' ').trim() || `status ${status}`
 }

@@ -1,4 +1,7 @@
-/** Each key of an account, with its name in clouds.yaml. In capitals after `OS_`, that is its variable too. */
+/**
+ * Each key of an account, with its name in clouds.yaml. That name in capitals, after `OS_`, is the environment
+ * variable.
+ */
 export const KEYS = {
   authUrl: 'auth_url',
   authType: 'auth_type',
@@ -23,7 +26,7 @@ export type Key = keyof typeof KEYS
 
 export type HeatAccount = { [K in Key]?: string | undefined }
 
-/** Older or broader names, which stand in where the proper one is absent. */
+/** Older or broader names, which are read where the usual name is absent. */
 const FALLBACKS: HeatAccount = {
   projectName: 'tenant_name',
   projectId: 'tenant_id',

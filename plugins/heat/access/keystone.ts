@@ -5,19 +5,19 @@ import { checkUrl, type Line, refusal, send } from './http.ts'
 import type { HeatAccount } from './keys.ts'
 import { type Login, loginFor, missing } from './login.ts'
 
-/** Where Heat is, and what lets us in. */
+/** The result of a login: Heat's endpoint, and the token for it. */
 export interface Pass {
   readonly endpoint: string
   readonly region: string | undefined
   readonly token: string | undefined
-  /** By our clock. */
+  /** When to log in again, by this machine's clock. */
   readonly renewAt: number
 }
 
-// Heat goes on using a token after it has answered, so one near its end is not good enough.
+// Tokens are renewed early, because Heat goes on using a token during the operation that the request starts.
 const USED_SHARE_OF_LIFETIME = 0.5
 
-/** Logs in when it has to. Requests that run side by side share one login. */
+/** Logs in when there is no valid token. Concurrent requests share one login. */
 export class Keystone {
   readonly #account: HeatAccount
   #login: Login | undefined
@@ -28,7 +28,7 @@ export class Keystone {
     this.#account = account
   }
 
-  /** `rejected` is one that Heat has just turned down. */
+  /** Returns a valid login. `rejected` is a login that Heat has just refused, and that must not be returned again. */
   async pass(line: Line, rejected?: Pass): Promise<Pass> {
     if (this.#pass && this.#pass !== rejected && Date.now() < this.#pass.renewAt) return this.#pass
     this.#pending ??= this.#fetch(line).finally(() => {
@@ -57,7 +57,7 @@ export class Keystone {
     if (token) line.ui.hide(token)
     if (reply.status >= 300 || !token || !about) throw without(secret, refusal(exchange, reply))
 
-    // Both ends are by Keystone's clock, which need not agree with ours.
+    // Only the token's lifetime is used, because Keystone's clock need not agree with this machine's.
     const lifetime = Date.parse(about.expires_at) - Date.parse(about.issued_at)
     const renewAt = Number.isNaN(lifetime) ? Infinity : Date.now() + lifetime * USED_SHARE_OF_LIFETIME
     const place = endpoint ? { url: endpoint, region } : heatIn(about.catalog ?? [], this.#account)

@@ -3,7 +3,7 @@ import { badInput } from '../../shared/errors.ts'
 import { type HeatAccount, type Key, variableOf } from './keys.ts'
 
 export interface Login {
-  /** What Keystone takes under `auth`. */
+  /** The `auth` object of a login request to Keystone. */
   readonly auth: Entry
   readonly secret: string
 }
@@ -11,7 +11,7 @@ export interface Login {
 // Hiding a password such as "admin" would garble the output, and reveal it by doing so.
 const SHORTEST_HIDDEN = 12
 
-/** A secret that no source has is asked for, where there is a terminal. */
+/** Builds the login request. On a terminal, the user is asked for a password or secret that no source gives. */
 export async function loginFor(account: HeatAccount, ui: Ui): Promise<Login> {
   const secretOf = async (key: Key, message: string): Promise<string> => {
     const secret = account[key] ?? (ui.interactive ? await ui.ask({ message, secret: true }) : missing(key))
@@ -22,7 +22,7 @@ export async function loginFor(account: HeatAccount, ui: Ui): Promise<Login> {
   if (authType === 'v3applicationcredential') {
     const which = id ? { id } : { name: name ?? missing('applicationCredentialId'), user: userOf(account) }
     const secret = await secretOf('applicationCredentialSecret', `The secret of ${id ?? name}`)
-    // It carries its own project, and Keystone refuses a scope beside it.
+    // An application credential carries its own project, and Keystone refuses a scope beside it.
     const identity = { methods: ['application_credential'], application_credential: { ...which, secret } }
     return { auth: { identity }, secret }
   }
@@ -42,7 +42,7 @@ function userOf({ userId, username, userDomainId, userDomainName }: HeatAccount)
     : { name: username ?? missing('username'), domain: domainOf(userDomainId, userDomainName) }
 }
 
-/** With none, Keystone takes the user's default project. */
+/** The project to log in to. Without a project, Keystone takes the user's default project. */
 function projectOf({ projectId, projectName, projectDomainId, projectDomainName }: HeatAccount): Entry | undefined {
   if (projectId) return { id: projectId }
   return projectName ? { name: projectName, domain: domainOf(projectDomainId, projectDomainName) } : undefined

@@ -9,12 +9,12 @@ interface Rules {
 
 const NUMBER: RegExp = /^\s*[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?\s*$/i
 const BOOLEAN: RegExp = /^\s*(?:true|false|yes|no|on|off|[tfyn10])\s*$/i
-// Python reads these otherwise than JavaScript does, and the two differ on text beyond ASCII too.
+// Matches regular-expression syntax that Python and JavaScript read differently. They also differ on non-ASCII text.
 const NOT_PORTABLE: RegExp = /\(\?[^:=!]|\\[^dDwWsSbB\W]|\{,|\[\^?\]/
-// A pattern can backtrack for hours. That is for Heat to suffer, not the user.
+// A pattern can backtrack for hours. After this time sfn gives up, and leaves the check to Heat.
 const PATIENCE_MILLISECONDS = 250
 
-/** Why Heat is certain to refuse a value. A `custom_constraint` needs the cloud, and is left to it. */
+/** Says why Heat is certain to refuse a value. A `custom_constraint` needs the cloud, so only Heat checks it. */
 export function violation(rules: Rules, text: string): string | undefined {
   const { type, constraints } = rules
   if (type === 'number' && !NUMBER.test(text)) return 'must be a number'

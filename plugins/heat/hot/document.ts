@@ -31,12 +31,12 @@ export function entriesOf(section: unknown): [string, Entry][] {
   return isRecord(section) ? (Object.entries(section) as [string, Entry][]) : []
 }
 
-/** Heat fetches a URL itself. */
+/** Whether a link names a local file. Heat fetches a URL by itself. */
 export function isLocal(link: unknown): link is string {
   return typeof link === 'string' && !/^[a-z][a-z\d+.-]+:\/\//i.test(link)
 }
 
-/** A resource type that names a file of ours. No real type has a dot and an extension. */
+/** Whether a resource type names a local template file. No built-in type has a dot and an extension. */
 export function isTemplateFile(type: unknown): type is string {
   return isLocal(type) && /\.(?:ya?ml|template|json|[cm]?[jt]s)$/i.test(type)
 }

@@ -12,7 +12,7 @@ interface Link {
   readonly isTemplate: boolean
 }
 
-/** Where a group names the type of its members. */
+/** For each kind of group, the paths in its properties that name the type of its members. */
 const MEMBER_TYPES: Readonly<Record<string, (properties: Entry) => Path[]>> = {
   'OS::Heat::ResourceGroup': () => [['resource_def', 'type']],
   'OS::Heat::AutoScalingGroup': () => [['resource', 'type']],
@@ -21,8 +21,8 @@ const MEMBER_TYPES: Readonly<Record<string, (properties: Entry) => Path[]>> = {
 }
 
 /**
- * The files that `get_file` and groups name. Heat keeps one map of files for a whole tree, so each is called by
- * its path from the root template, and two of one name in different folders stay apart.
+ * Collects the files that `get_file` and resource groups name. Heat keeps one map of files for a whole tree, so each
+ * file is keyed by its path from the root template. Two files of the same name in different folders then stay apart.
  */
 export function enclose(
   template: Entry,
@@ -32,7 +32,7 @@ export function enclose(
   const add = ({ written, isTemplate }: Link, from: string): string => {
     const source = resolve(dirname(from), written)
     const path = relative(dirname(root), source).replaceAll('\\', '/')
-    // Heat knows a template by these two endings.
+    // Heat recognises a template only by the extension `.yaml` or `.template`.
     const name = isTemplate && !/\.(?:yaml|template)$/.test(path) ? `${path}.template` : path
     if (files.has(name)) return name
     const text = readText(source, (reason) => badInput('TEMPLATE_INVALID', `${from} names ${written}, but ${reason}.`))
@@ -61,7 +61,10 @@ export function enclose(
   return { document, files: Object.fromEntries(files) }
 }
 
-/** The core nests the templates of the tree itself, but it never sees inside a group's member. */
+/**
+ * Finds a document's links to local files. sfn's core handles the nested templates of the tree, but not those inside a
+ * group's member, so `withNested` includes them.
+ */
 function linksIn(document: Entry, withNested: boolean): Link[] {
   const texts = callsIn(document, []).flatMap(({ name, argument, path }) =>
     name === 'get_file' && isLocal(argument) ? [{ path: [...path, name], written: argument, isTemplate: false }] : [],

@@ -31,7 +31,7 @@ export const fn = {
   }),
   getResource: (name: HotName): HotCall => ({ get_resource: idOf(name) }),
   getAttr: (name: HotName, ...path: unknown[]): HotCall => ({ get_attr: [idOf(name), ...path] }),
-  /** A path from the template's file, or a URL. */
+  /** `file` is a path relative to the template's file, or a URL. */
   getFile: (file: string): HotCall => ({ get_file: file }),
   resourceFacade: (part: 'metadata' | 'deletion_policy' | 'update_policy'): HotCall => ({ resource_facade: part }),
 

@@ -17,7 +17,7 @@ export const declarationOf: Dialect['declarationOf'] = (parameter: Entry) => {
   return {
     Type: PARAMETER_TYPES[type] ?? 'String',
     ...(fallback === undefined || fallback === null ? {} : { Default: textOf(type, fallback) }),
-    // As text, a list whose items hold commas would come apart.
+    // A default list whose items hold commas is left to Heat, because sfn's text form would split those items.
     ...(type === 'comma_delimited_list' && Array.isArray(fallback) && fallback.some((item) => /,/.test(item))
       ? { isDefaultComputed: true }
       : {}),

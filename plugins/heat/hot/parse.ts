@@ -1,7 +1,7 @@
 import { type Document, parseDocument, type Tags } from 'yaml'
 import { withPlainLineEnds } from '../text.ts'
 
-/** As Heat reads it: YAML 1.1, in which a date stays text, and so do `y` and `n`. */
+/** Parses YAML as Heat does: version 1.1, except that a date stays text, and so do `y` and `n`. */
 export function hotDocument(text: string): Document {
   return parseDocument(withPlainLineEnds(text), {
     version: '1.1',

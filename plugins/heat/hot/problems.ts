@@ -12,7 +12,7 @@ interface Problem {
 const MAPS: readonly string[] = ['parameters', 'resources', 'outputs', 'conditions']
 const SECTIONS: readonly string[] = ['heat_template_version', 'description', 'parameter_groups', ...MAPS]
 
-/** Only what every release of Heat refuses. The rest is for `sfn validate`. */
+/** Lists the mistakes that every release of Heat refuses. `sfn validate` asks Heat about the rest. */
 export function problemsIn(document: Entry): Problem[] {
   const malformed = [...inSections(document), ...inEntries(document)]
   return malformed.length > 0 ? malformed : inReferences(document)

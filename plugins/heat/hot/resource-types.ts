@@ -36,7 +36,7 @@ const BY_SERVICE: Readonly<Record<string, string>> = {
   Zun: 'Container',
 }
 
-/** The types that Heat 19 registers and does not hide. `t.resource` takes any other. */
+/** The types that Heat 19 registers and does not hide. `t.resource` also accepts any other type. */
 export const RESOURCE_TYPES: readonly string[] = Object.entries(BY_SERVICE).flatMap(([service, names]) =>
   names.split(/\s+/).map((name) => `OS::${service}::${name}`),
 )

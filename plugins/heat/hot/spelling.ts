@@ -13,7 +13,7 @@ function withCondition({ condition, ...rest }: Entry, idOf: IdOf): Entry {
 }
 
 export const SPELLING: Spelling = {
-  // Rocky: old enough for any cloud in service, and it has all the functions.
+  // The Rocky release's version is old enough for any cloud in service, and has all of HOT's functions.
   preamble: { heat_template_version: '2018-08-31' },
   functions: fn,
   types: RESOURCE_TYPES,

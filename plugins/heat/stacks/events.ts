@@ -7,13 +7,15 @@ const EVENTS_PER_PAGE = 50
 const LOOKS_FOR_NESTED_STACK = 4
 const MILLISECONDS_BETWEEN_LOOKS = 400
 
-/** A stack's events as CloudFormation would tell them. Heat's own lack the type, and differ around a rollback. */
+/**
+ * Reads a stack's events in CloudFormation's form. Heat's events lack the resource type, and differ around a rollback.
+ */
 export class Events {
   readonly #api: Api
   readonly #reader: Reader
   readonly #stackId: string
   readonly #resources = new Map<string, HeatResource>()
-  /** An event never changes, and each poll reads the newest again. */
+  /** Converted events are cached, because an event never changes and each poll reads the newest events again. */
   readonly #told = new Map<string, StackEvent>()
 
   constructor(api: Api, reader: Reader, stackId: string) {
@@ -50,7 +52,7 @@ export class Events {
     yield* this.#api.pages<HeatEvent>({ ...call, query: { sort_dir: 'desc' } }, 'events', pageSize)
   }
 
-  /** Heat says that a stack has failed and then rolls it back, so that failure is not yet the end. */
+  /** Heat reports a stack as failed and only then rolls it back, so that failure does not yet end the operation. */
   async #ofStack({ resource_status, event_time }: HeatEvent, nextStatus: string | undefined): Promise<Subject> {
     const goesOn = async (): Promise<boolean> =>
       nextStatus ? nextStatus === 'ROLLBACK_IN_PROGRESS' : !(await this.#reader.stack(this.#stackId)).disable_rollback
@@ -64,7 +66,7 @@ export class Events {
     const { resource_name: name, resource_status: status, physical_resource_id: physicalId } = event
     const resource = this.#resources.get(name) ?? (await this.#lookUp(name)) ?? (await this.#recall(event))
     const subject = { type: resource.resource_type, isStack: nests(resource), status }
-    // Until a resource exists, its events give the name that it is going to have.
+    // Until a resource exists, its events give its future name in place of its ID.
     if (!subject.isStack || isUuid(physicalId)) return { ...subject, physicalId: physicalId || null }
     return { ...subject, physicalId: status === 'CREATE_IN_PROGRESS' ? await this.#nestedStackOf(name) : null }
   }
@@ -75,7 +77,7 @@ export class Events {
     return this.#resources.get(name)
   }
 
-  /** Of a resource that is gone, only the details of its events still give the type. */
+  /** Reads the type of a deleted resource from the details of an event, the only place that still has the type. */
   async #recall(event: HeatEvent): Promise<HeatResource> {
     const below = `/resources/${encodeURIComponent(event.resource_name)}/events/${encodeURIComponent(event.id)}`
     const call = await this.#reader.about(this.#stackId, `read an event of ${this.#stackId}`, below)
@@ -84,7 +86,7 @@ export class Events {
     return resource
   }
 
-  /** No later event names it before it is done, so it is worth a short wait to follow it live. */
+  /** Waits briefly for a new nested stack's ID, because no later event gives the ID before the nested stack is done. */
   async #nestedStackOf(name: string): Promise<string | null> {
     const delayAfter = (look: Attempt<HeatResource | undefined>): number | undefined => {
       const resource = look.failed ? undefined : look.value

@@ -4,7 +4,7 @@ import { changesIn, type Preview, type Previewed } from './preview.ts'
 import type { Reader } from './reader.ts'
 import { bodyOf, changesNothing, creationOf } from './requests.ts'
 
-/** Heat previews a request and keeps nothing, so a plan lasts as long as the command. */
+/** Heat previews a request and saves nothing, so a plan lasts only as long as the command. */
 export function plannerOf(
   api: Api,
   reader: Reader,

@@ -4,7 +4,7 @@ import { type HeatResource, nests } from './shapes.ts'
 export interface Previewed extends HeatResource {
   readonly stack_name: string
   readonly stack_identity: { readonly stack_id: string }
-  /** The resource that nests its stack. */
+  /** For a resource of a nested stack, the name of the resource that stands for that stack in its parent. */
   readonly parent_resource?: string | null
 }
 
@@ -27,7 +27,9 @@ const HOLDS_DATA: ReadonlySet<string> = new Set([
   'OS::Zaqar::Queue',
 ])
 
-/** `templateOf` gives the deployed template of a stack, where a resource's deletion policy is. */
+/**
+ * Turns Heat's preview into changes. `templateOf` gives a stack's deployed template, which holds the deletion policies.
+ */
 export async function changesIn(
   preview: Preview,
   rootName: string,
@@ -38,17 +40,17 @@ export async function changesIn(
   const pathOf = (resource: Previewed): string[] => {
     const parent = parents.get(resource)
     if (parent) return [...pathOf(parent), parent.resource_name]
-    // The preview of a new stack leaves out what nests, and names each stack after the way to it.
+    // The preview of a new stack omits the resources that are nested stacks, so the path is read from the stack's name.
     const { parent_resource: name, stack_name } = resource
     return name ? [...stack_name.slice(rootName.length, -name.length).split('-').filter(Boolean), name] : []
   }
   const opened = new Set(parents.values())
   const changeOf = async (resource: Previewed, kind: keyof typeof MEANINGS): Promise<PlannedChange[]> => {
-    // Heat calls every nested stack updated. What changes inside it is listed by itself.
+    // Heat reports every nested stack as updated. The changes inside a nested stack are listed separately.
     if (kind === 'updated' && opened.has(resource)) return []
     const { resource_name: logicalId, resource_type: type } = resource
     const stackId = resource.stack_identity.stack_id
-    // For a replacement Heat gives the new type, and what is at risk is of the old one.
+    // For a replacement Heat gives the new type, but the data at risk is in a resource of the old type.
     const isGoing = stackId !== 'None' && (kind === 'replaced' || (kind === 'deleted' && HOLDS_DATA.has(type)))
     const deployed: Entry | undefined = isGoing ? (await templateOf(stackId)).resources?.[logicalId] : undefined
     const holdsData = HOLDS_DATA.has(deployed?.type ?? type)

@@ -3,14 +3,14 @@ import type { Api, Call } from '../access/api.ts'
 import { type HeatEvent, type HeatResource, type HeatStack, resourceOf, stackOf, summaryOf, timeOf } from './shapes.ts'
 
 const STACKS_PER_PAGE = 100
-// A URL would take the first two for folders, and Heat has a page of its own named `detail`.
+// Names that cannot go into a URL: `.`, `..` and slashes would change the path, and `detail` is a page of Heat's own.
 const NOT_A_NAME: RegExp = /^\.{0,2}$|\/|^detail$/
 const MAY_BE_RESPELLED: RegExp = /^(?:True|False|-?\d+\.\d+)$|^[[{]/
 
 export class Reader implements StackReader {
   readonly #api: Api
   readonly #ui: Ui
-  /** By ID. Heat wants the name too. */
+  /** Each stack's URL path by its ID, because Heat's URLs need the name as well. */
   readonly #paths = new Map<string, string>()
   readonly #warned = new Set<string>()
 
@@ -43,7 +43,7 @@ export class Reader implements StackReader {
   readonly listResources = async (stack: string): Promise<StackResource[]> =>
     (await this.resources(stack)).map(resourceOf).sort((a, b) => a.logicalId.localeCompare(b.logicalId, 'en'))
 
-  /** Heat keeps what it parsed, and not the text. */
+  /** Heat keeps the parsed template, and not the original text. */
   readonly templateBody = async (stack: string): Promise<string> =>
     JSON.stringify(await this.part(stack, 'template'), null, 2)
 
@@ -51,13 +51,13 @@ export class Reader implements StackReader {
     this.#paths.set(id, `/stacks/${encodeURIComponent(name)}/${encodeURIComponent(id)}`)
   }
 
-  /** A call about a stack. If there is no such stack, Heat is left to say so. */
+  /** Builds a call about a stack. If the stack does not exist, Heat's reply to the call says so. */
   async about(stack: string, doing: string, below = ''): Promise<Call> {
     const path = (await this.#pathOf(stack)) ?? `/stacks/${encodeURIComponent(stack)}`
     return { doing, path: path + below }
   }
 
-  /** Without its outputs, which Heat works out anew each time. */
+  /** Reads a stack without its outputs, which Heat would evaluate anew for each read. */
   async stack(stack: string): Promise<HeatStack> {
     const call = await this.about(stack, `read the stack ${stack}`)
     return this.#api.read({ ...call, query: { resolve_outputs: 'false' } }, 'stack')
@@ -71,7 +71,10 @@ export class Reader implements StackReader {
     return this.#api.read(await this.about(stack, `list the resources of ${stack}`, '/resources'), 'resources')
   }
 
-  /** Heat has one word for undoing a creation and for undoing an update. */
+  /**
+   * Turns a Heat status into CloudFormation's. Heat has the same status for the rollback of a creation and of an
+   * update.
+   */
   async inCloudFormationsWords(stackId: string, status: string, time?: Date): Promise<string> {
     if (!status.startsWith('ROLLBACK_')) return status
     const call = await this.about(stackId, `read the events of ${stackId}`, '/events')
@@ -80,7 +83,10 @@ export class Reader implements StackReader {
     return firstUpdate && (!time || timeOf(firstUpdate.event_time) <= time) ? `UPDATE_${status}` : status
   }
 
-  /** Heat respells booleans, numbers and JSON, which would then never equal what the user gives. */
+  /**
+   * Reads the parameters as they were sent. Heat respells booleans, numbers and JSON, which would then look like
+   * changes.
+   */
   async #parametersOf({ id, parameters = {} }: HeatStack): Promise<Record<string, string>> {
     const respelled = Object.keys(parameters).filter((name) => MAY_BE_RESPELLED.test(parameters[name] ?? ''))
     if (respelled.length === 0) return parameters

@@ -10,7 +10,10 @@ export function templateFields(template: TemplateLocation | undefined): Entry {
   return 'url' in template ? { template_url: template.url } : { template: template.body, files: template.files }
 }
 
-/** As a PATCH it keeps whatever it leaves out: the template, a hidden parameter, the tags, the environment. */
+/**
+ * Builds a request's body. A PATCH keeps whatever the body omits: the template, a hidden parameter, tags, the
+ * environment.
+ */
 export function bodyOf({ template, parameters, tags, onFailure, timeoutMinutes }: StackRequest): Entry {
   return {
     ...templateFields(template),
@@ -25,7 +28,7 @@ export function creationOf(request: StackRequest): Entry {
   return { stack_name: request.stack, ...bodyOf(request) }
 }
 
-/** Heat's tags are plain words. */
+/** Heat's tags are plain strings, not keys with values. */
 function tagsOf(tags: Readonly<Record<string, string>>): string[] {
   return Object.entries(tags).map(([key, value]) => {
     const tag = value === '' ? key : `${key}=${value}`
@@ -34,7 +37,10 @@ function tagsOf(tags: Readonly<Record<string, string>>): string[] {
   })
 }
 
-/** Heat would go through an update all the same. In any doubt, as with a hidden value, the answer is no. */
+/**
+ * Whether an update would change nothing. Heat would run such an update anyway. In doubt, as with a hidden value, the
+ * answer is no.
+ */
 export async function changesNothing(reader: Reader, request: StackRequest): Promise<boolean> {
   const { template, parameters, tags, timeoutMinutes } = request
   const stack = await reader.stack(request.stack)
@@ -42,7 +48,7 @@ export async function changesNothing(reader: Reader, request: StackRequest): Pro
   const hasSameTags = !tags || isDeepStrictEqual(tagsOf(tags).sort(), stack.tags?.toSorted())
   if (!isSettled || !hasSameTags || (timeoutMinutes && timeoutMinutes !== stack.timeout_mins)) return false
 
-  // The stack shows a value as Heat spells it, and the environment as it was sent.
+  // The stack shows each value as Heat spells it, while the stack's environment keeps the value as it was sent.
   const sent = (await reader.part(stack.id, 'environment')).parameters ?? {}
   const isSame = ([name, value]: [string, string]): boolean =>
     value !== HEAT_MASK && (value === stack.parameters?.[name] || value === sent[name])
@@ -52,7 +58,7 @@ export async function changesNothing(reader: Reader, request: StackRequest): Pro
 
   const [deployed, files] = await Promise.all([reader.part(stack.id, 'template'), reader.part(stack.id, 'files')])
   const hasSameFiles = Object.entries(template.files ?? {}).every(([name, text]) => files[name] === text)
-  // What Heat fetches by URL may have changed.
+  // A file that Heat fetches by URL may have changed, even if the template has not.
   const fetches = /"(?:type|get_file)":"https?:/.test(JSON.stringify(deployed))
   return hasSameFiles && !fetches && isDeepStrictEqual(parseHot(template.body), deployed)
 }

@@ -45,7 +45,7 @@ export function reasonOf(text: string | undefined): string | undefined {
   return NOTHING_TO_TELL.test(text ?? '') ? undefined : text
 }
 
-/** `status` is in CloudFormation's words. */
+/** `status` is the stack's status, already converted to CloudFormation's form. */
 export function summaryOf(stack: HeatStack, status: string): StackSummary {
   return {
     name: stack.stack_name,
@@ -73,14 +73,16 @@ export function stackOf(stack: HeatStack, status: string): Stack {
   }
 }
 
-/** A plain list is written as a list parameter takes it, here or on AWS. */
+/** Writes an output as text. A plain list is joined by commas, as list parameters take it in Heat and on AWS. */
 function textOf(value: unknown): string {
   if (typeof value !== 'object') return String(value)
   const isPlain = (item: unknown): boolean => typeof item !== 'object' && !String(item).includes(',')
   return Array.isArray(value) && value.every(isPlain) ? value.join(',') : JSON.stringify(value)
 }
 
-/** A type from the resource registry shows that it nests only once its stack exists. */
+/**
+ * Whether a resource is a nested stack. For a type from the resource registry, that shows only once the stack exists.
+ */
 export function nests({ resource_type, links = [] }: HeatResource): boolean {
   return NESTS.test(resource_type) || links.some(({ rel }) => rel === 'nested')
 }

@@ -1,7 +1,7 @@
 import { isRecord } from '../../shared/schema.ts'
 
-// `AWS::NoValue` in a branch of `Fn::If` becomes null. HOT has an `if` of two arguments for the purpose,
-// but Heat 19 fails with a TypeError on a resource in which such an `if` is false.
+// `AWS::NoValue` in a branch of `Fn::If` becomes null. HOT has a two-argument `if` for the purpose, but Heat 19 fails
+// with a TypeError on a resource in which such an `if` is false.
 
 function branchesOf(value: unknown): unknown[] | undefined {
   return isRecord(value) && Array.isArray(value.if) ? value.if : undefined
@@ -11,7 +11,9 @@ export function mayBeAbsent(value: unknown): boolean {
   return value === null || (branchesOf(value)?.slice(1).some(mayBeAbsent) ?? false)
 }
 
-/** Heat reads a null property as empty or zero, which is not always what leaving it out means. */
+/**
+ * Gives a value that may be null a fallback. Heat reads a null property as empty or zero, which may not be the default.
+ */
 export function orElse(value: unknown, fallback: unknown): unknown {
   const [condition, ...branches] = branchesOf(value) ?? []
   return condition ? { if: [condition, ...branches.map((branch) => orElse(branch, fallback))] } : (value ?? fallback)

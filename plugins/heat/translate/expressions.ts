@@ -4,7 +4,7 @@ import { presentItems } from './absence.ts'
 import { callIn, isScalar, Untranslatable } from './part.ts'
 import { yaql } from './yaql.ts'
 
-/** What the names in an expression stand for. Each throws `Untranslatable` for one that has no translation. */
+/** Translates the names in an expression. Each method throws `Untranslatable` for a name that has no translation. */
 export interface Names {
   ref(name: string): unknown
   attribute(id: string, name: string): unknown
@@ -13,7 +13,7 @@ export interface Names {
   isNumber(parameter: string): boolean
 }
 
-/** Heat takes any map with one such key for a call. */
+/** Heat reads any map whose only key matches this pattern as a function call. */
 const HOT_FUNCTION: RegExp =
   /^(?:get_(?:attr|file|param|resource)|(?:list|map|str)_\w+|repeat|resource_facade|digest|yaql|if|filter|make_url|contains|equals|not|and|or)$/
 
@@ -29,17 +29,17 @@ function argumentsOf(name: string, argument: unknown, count: number): unknown[] 
 const isNoValue = (expression: unknown): boolean => isRecord(expression) && expression.Ref === 'AWS::NoValue'
 const isText = (value: unknown): value is string => typeof value === 'string'
 
-/** A map that Heat reads as data. */
+/** Builds a map that Heat has to read as data, and not as a function call. */
 export function plainMap(entries: readonly (readonly [string, unknown])[]): Entry {
   const [key = ''] = entries[0] ?? []
   if (entries.length === 1 && HOT_FUNCTION.test(key)) refuse(`Heat would take the key ${key} for a function`)
   return Object.fromEntries(entries)
 }
 
-/** Intrinsic functions as HOT's. `AWS::NoValue` gives `undefined`. */
+/** Translates CloudFormation's intrinsic functions to HOT's. `AWS::NoValue` gives `undefined`. */
 export class Expressions {
   readonly #names: Names
-  /** A condition may call no function of values but `get_param` and `yaql`. */
+  /** In a HOT condition, the only value functions allowed are `get_param` and `yaql`. */
   readonly #inCondition: boolean
 
   constructor(names: Names, place: 'value' | 'condition') {
@@ -47,7 +47,7 @@ export class Expressions {
     this.#inCondition = place === 'condition'
   }
 
-  /** For a property, where numbers and booleans may stay as they are. */
+  /** Translates a property's value, in which numbers and booleans keep their types. */
   value(expression: unknown): unknown {
     if (isScalar(expression) && !isText(expression)) return expression
     const [name, argument] = callIn(expression) ?? []
@@ -55,7 +55,7 @@ export class Expressions {
     return this.#translate(expression, (inner) => this.value(inner))
   }
 
-  /** With every scalar as text, which is how CloudFormation joins, compares and outputs them. */
+  /** Translates a value with every scalar as text, which is how CloudFormation joins, compares and outputs scalars. */
   text(expression: unknown): unknown {
     return this.#translate(expression, (inner) => this.text(inner))
   }
@@ -167,14 +167,14 @@ export class Expressions {
     })
     const params = pieces.map((piece, index) => [piece, values[index]] as const).filter(([, value]) => !isText(value))
     const template = values.map((value, index) => (isText(value) ? value : pieces[index])).join('')
-    // `str_replace` reads best, but it would fill in an escaped variable too.
+    // `str_replace` is the most readable translation, but it would also fill in an escaped variable.
     const occurrences = (piece: string): number => params.filter(([other]) => other === piece).length
     const isExact = params.every(([piece]) => template.split(piece).length - 1 === occurrences(piece))
     if (params.length === 0 || this.#inCondition || !isExact) return this.#join(['', values.filter(Boolean)])
     return { str_replace: { template, params: Object.fromEntries(params) } }
   }
 
-  /** HOT has no mappings, so a look-up carries the part of the table that it can reach. */
+  /** HOT has no mappings, so each look-up embeds the part of the mapping that the look-up can reach. */
   #findInMap([name, top, second]: unknown[]): unknown {
     if (!isText(name)) return refuse('the name of a mapping must be written out')
     const pick = (table: unknown, key: string): unknown =>

@@ -1,7 +1,7 @@
 import type { Entry } from 'sfn-ts'
 import { isScalar, type Part } from './part.ts'
 
-/** No logical ID has an underscore, so these cannot clash with the template's own. */
+/** A logical ID cannot have an underscore, so these names cannot clash with the template's own parameters. */
 export const ADDED_PARAMETERS: Readonly<Record<string, Entry>> = {
   aws_region: { type: 'string', description: 'The value of AWS::Region in the original template.' },
   default_subnet: { type: 'string', description: 'The subnet for whatever AWS would put in the default VPC.' },
@@ -14,7 +14,7 @@ export const ADDED_PARAMETERS: Readonly<Record<string, Entry>> = {
 
 const STORED: RegExp = /^AWS::SSM::Parameter::Value</
 
-/** What Java's regular expressions have and Python's lack, or read in another way. */
+/** Matches syntax of Java's regular expressions that Python lacks or reads differently. */
 const JAVA_ONLY: RegExp =
   /\\[pPQzZhHRXGekcV]|\\x\{|&&|\(\?<[a-zA-Z]|\(\?>|\(\?[a-zA-Z-]+\)|[*+?}]\+|\[(?:[^\]\\]|\\.)*\[/
 
@@ -61,7 +61,7 @@ function constraintsOf(parameter: Part, type: string, typed: (part: Part) => unk
   return Object.entries(all).flatMap(([kind, rule]) => (rule === undefined ? [] : [{ [kind]: rule, description }]))
 }
 
-/** Heat takes the first match and then wants it to be the whole value, so `a|ab` needs an anchor to accept `ab`. */
+/** Heat takes the first match and then requires it to be the whole value, so `a|ab` needs an anchor to accept `ab`. */
 function pattern(part: Part): string {
   const [, flags = '', body = ''] = /^(\(\?[ims]+\))?(.*)$/s.exec(literal(part)) ?? []
   if (JAVA_ONLY.test(body.replace(/\\[^a-zA-Z]/g, '_'))) part.refuse("it uses syntax that Python's patterns lack")
@@ -79,7 +79,7 @@ function number(part: Part): number {
   return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : part.refuse('it is not a number that can be kept exactly')
 }
 
-/** The console's grouping and labels, which HOT has too. It adds the labels to `parameters`. */
+/** Translates the console's parameter groups, and adds each parameter's label to `parameters`. */
 export function translateInterface(layout: Part, parameters: Entry): Entry[] {
   const declared = (part: Part, name: string): string =>
     Object.hasOwn(parameters, name) ? name : part.refuse('there is no such parameter')

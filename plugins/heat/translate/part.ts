@@ -3,9 +3,9 @@ import { isRecord, type Path } from '../../shared/schema.ts'
 
 type Loss = Translation['losses'][number]
 
-/** Its message is the reason that the user reads. It never holds a value, which may be a secret. */
+/** A part has no translation. The user reads the message, so the message never holds a value, which may be a secret. */
 export class Untranslatable extends Error {
-  /** Where the trouble is, when that is known. */
+  /** The path of the untranslatable value, when that is known. */
   path: Path | undefined
 }
 
@@ -19,16 +19,16 @@ export function isScalar(value: unknown): value is string | number | boolean {
 }
 
 /**
- * A place in the original template, which remembers whether the translation has used it.
- * `losses` reports all the rest, so a key that no rule knows of cannot go missing in silence.
+ * A value in the original template that records whether the translation has used it. `losses` reports every unused
+ * part, so a key that no rule handles cannot go missing in silence.
  */
 export class Part {
-  /** For looking ahead. Only `take` and the methods built on it count as use. */
+  /** The raw value. Reading this field does not mark the part as used: only `take` and the methods built on it do. */
   readonly value: unknown
   readonly path: Path
   readonly #address: string
   readonly #parent: Part | undefined
-  /** Why each abandoned part was abandoned, by path. It outlives one pass over the template. */
+  /** The reason for each abandoned part, by path. The map is shared by all passes over the template. */
   readonly #abandoned: Map<string, string>
   readonly #children = new Map<string | number, Part>()
   readonly #caveats = new Set<string>()
@@ -54,7 +54,7 @@ export class Part {
     return this.#abandoned.has(this.#address)
   }
 
-  /** A function has no keys until it is evaluated, so each of them is absent. */
+  /** The part under a key. A function call has no keys until it is evaluated, so every key of a call is absent. */
   get(key: string | number): Part {
     const { value } = this
     const has = typeof value === 'object' && value !== null && Object.hasOwn(value, key)
@@ -65,7 +65,7 @@ export class Part {
     return child
   }
 
-  /** The items of a list or the entries of a map. A function has neither. */
+  /** The items of a list or the entries of a map. A function call has no members. */
   get members(): Part[] {
     const { value } = this
     if (Array.isArray(value)) return value.map((_, index) => this.get(index))
@@ -79,14 +79,16 @@ export class Part {
     return this.value
   }
 
-  /** Takes a value that is written out as one of `expected`. Any other is left to be reported. */
+  /**
+   * Marks the part as used if it is a literal among `expected`. Any other value stays unused, and is reported as lost.
+   */
   is(...expected: readonly (string | number | boolean)[]): boolean {
     const matches = isScalar(this.value) && expected.map(String).includes(String(this.value))
     if (matches) this.take()
     return matches
   }
 
-  /** What `table` has for this value, which must be written out. */
+  /** Looks the part up in `table`. The part must be a literal. */
   oneOf<T>(table: Readonly<Record<string, T>>): T {
     const found = Object.entries(table).find(([key]) => this.is(key))
     return found ? found[1] : this.refuse(`only a literal ${Object.keys(table).join(', ')} can be translated`)
@@ -102,7 +104,7 @@ export class Part {
     this.#touch()
   }
 
-  /** Translates a part that can be done without. If anything in it is refused, the whole of it is abandoned. */
+  /** Translates an optional part. If anything inside the part is untranslatable, the whole part is abandoned. */
   attempt<T>(translate: (part: Part) => T): T | undefined {
     if (!this.isPresent) return undefined
     try {
@@ -115,7 +117,7 @@ export class Part {
     return undefined
   }
 
-  /** Attempts each member by itself. */
+  /** Translates each member separately, so that an untranslatable member does not take the others with it. */
   each<T>(translate: (member: Part) => T | undefined): T[] {
     return this.members.map((member) => member.attempt(translate)).filter((result) => result !== undefined)
   }
@@ -134,7 +136,9 @@ export class Part {
     return [...caveats, ...keys.flatMap((key) => this.get(key).losses())]
   }
 
-  /** Says that this is a container whose members answer for themselves, even if it has none. */
+  /**
+   * Marks the part as a container, so that only its unused members are reported as lost, and an empty container is not.
+   */
   open(): this {
     if (isRecord(this.value) && !callIn(this.value)) this.#touch()
     return this

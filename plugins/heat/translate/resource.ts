@@ -5,32 +5,34 @@ import type { Scope } from './scope.ts'
 
 /** How one resource type is translated. */
 export interface Rule {
-  /** Absent for a type that only gives settings to another resource, whose rule absorbs it. */
+  /** Adds the Heat resources. Absent for a type that only gives settings to another resource, whose rule absorbs it. */
   make?(resource: Resource): void
-  /** What `Ref` gives, if not the Heat resource of the same name. */
+  /** The translation of `Ref`. The default is a reference to the Heat resource of the same name. */
   ref?(resource: Resource): unknown
   attribute?(resource: Resource, name: string): unknown
 }
 
 export interface Target {
   readonly rules: Readonly<Record<string, Rule>>
-  /** Heat's check for each parameter type that names something in the account. */
+  /** The custom constraint in Heat for each parameter type that names something in the account. */
   readonly constraints: Readonly<Record<string, string>>
 }
 
-/** For `Rule.attribute`. */
+/** Builds a `Rule.attribute` from a table of attribute names. */
 export function attributes(table: Record<string, (resource: Resource) => unknown>): NonNullable<Rule['attribute']> {
   return (resource, name) => (Object.hasOwn(table, name) ? table[name]?.(resource) : undefined)
 }
 
-/** Leaves out what is not set. */
+/** Leaves out the keys that have no value. */
 export function compact(entry: Entry): Entry {
   const isEmpty = (value: unknown): boolean =>
     value === undefined || (typeof value === 'object' && value !== null && Object.keys(value).length === 0)
   return Object.fromEntries(Object.entries(entry).filter(([, value]) => !isEmpty(value)))
 }
 
-/** One resource of the original. It becomes any number of Heat's, named `<id>` and `<id>_<role>`. */
+/**
+ * One resource of the original template, which becomes any number of Heat resources, named `<id>` and `<id>_<role>`.
+ */
 export class Resource {
   readonly id: string
   readonly type: string
@@ -38,7 +40,7 @@ export class Resource {
   readonly properties: Part
   readonly scope: Scope
   readonly #own: Entry[] = []
-  /** The Heat resources to wait for in place of this one. */
+  /** The Heat resources that a `DependsOn` on this resource has to wait for instead. */
   readonly #standIns: string[] = []
 
   constructor(part: Part, scope: Scope) {
@@ -61,7 +63,7 @@ export class Resource {
     return this.scope.optional(this.get(property), fallback)
   }
 
-  /** The resources of a type whose `property` refers to this one. */
+  /** The resources of `type` whose `property` refers to this resource. */
   referrers(type: string, property: string): Resource[] {
     return this.scope.ofType(type).filter((other) => this.scope.local(other.get(property), this.type) === this)
   }
@@ -79,12 +81,12 @@ export class Resource {
     return { get_resource: this.nameOf(role) }
   }
 
-  /** A Heat resource that has been added, for what `add` cannot say. */
+  /** Returns a Heat resource that `add` has made, so that a rule can set keys that `add` does not take. */
   entry(role?: string): Entry {
     return this.scope.made.get(this.nameOf(role)) as Entry
   }
 
-  /** Counts another resource as translated, since its meaning is now part of the Heat resource `name`. */
+  /** Marks `other` as translated, because its meaning is now part of the Heat resource `name`. */
   absorb(other: Resource, name: string, ...links: string[]): void {
     other.#open()
     other.#standIns.push(name)
@@ -94,7 +96,7 @@ export class Resource {
     if (other.hasOwnCondition(this)) condition.caveat(`it is part of ${name} now, whether or not the condition holds`)
   }
 
-  /** Whether this may be left out of a stack that has `other`. */
+  /** Whether this resource has a condition that can leave it out of a stack that has `other`. */
   hasOwnCondition(other: Resource): boolean {
     const { value } = this.part.get('Condition')
     return value !== undefined && value !== other.part.get('Condition').value
@@ -128,7 +130,9 @@ export class Resource {
     if (main) this.part.get('Metadata').attempt((metadata) => this.#addMetadata(main, metadata))
   }
 
-  /** Once every resource is made, it is known what stands in for each. */
+  /**
+   * Translates `DependsOn`. This runs after every resource is made, when the Heat resources for each name are known.
+   */
   order(): void {
     if (this.#standIns.length === 0) {
       this.part.attempt((part) => part.refuse('it is translated only as part of another resource, and none takes it'))
@@ -138,7 +142,8 @@ export class Resource {
     const awaited = (Array.isArray(dependsOn.value) ? dependsOn.members : [dependsOn]).flatMap((part) => {
       const other = this.scope.resources.get(String(part.value))
       if (!other || other.#standIns.length === 0) return []
-      // An absorbed resource has nothing left to delay. Its wait is moot only if the other is absorbed too.
+      // An absorbed resource has no Heat resource to delay, so its dependency is lost, unless the other resource is
+      // absorbed too.
       if (this.#own.length === 0 && other.#own.length > 0) return []
       part.take()
       return other.#standIns

@@ -21,7 +21,7 @@ export interface Setting {
   readonly missing: ReadonlySet<string>
 }
 
-/** One pass over a template: what its names stand for, and what has been made of it so far. */
+/** One pass over a template: what the template's names stand for, and the Heat resources that have been made so far. */
 export class Scope implements Names {
   readonly root: Part
   readonly setting: Setting
@@ -37,7 +37,7 @@ export class Scope implements Names {
     this.resources = new Map(root.get('Resources').members.map((part) => [part.key, new Resource(part, this)]))
   }
 
-  /** A value that cannot be done without. */
+  /** Translates a value that the resource needs, and throws `Untranslatable` if that is not possible. */
   required(part: Part, as: 'value' | 'text' = 'value'): unknown {
     const value = this.#value(part, as) ?? part.refuse('it is needed, and not set')
     return mayBeAbsent(value) ? part.refuse('it is needed, and a condition can unset it') : value
@@ -48,7 +48,7 @@ export class Scope implements Names {
     return fallback === undefined ? value : orElse(value, fallback)
   }
 
-  /** A list that loses only the items that have no translation. `Fn::If` may choose the list or an item. */
+  /** Translates a list, and drops only the items that have no translation. `Fn::If` may choose the list or an item. */
   items(list: Part, translate: (item: Part) => unknown): unknown[] {
     const call = list.get('Fn::If')
     const items = list.attempt(() => {
@@ -63,7 +63,7 @@ export class Scope implements Names {
     return items ?? []
   }
 
-  /** A list of plain values, which a function may also give whole. */
+  /** Translates a list of plain values, or a function that gives such a list. */
   values(part: Part): unknown {
     return Array.isArray(part.value)
       ? presentItems(part.members.map((item) => this.optional(item)))
@@ -74,21 +74,21 @@ export class Scope implements Names {
     return [...this.resources.values()].filter((resource) => resource.type === type && !resource.part.isAbandoned)
   }
 
-  /** The resource of this template that a part names with `Ref`. The part is not taken. */
+  /** The resource of this template that a part names with `Ref`. The part is not marked as used. */
   local(part: Part, type: string): Resource | undefined {
     const [name, id] = callIn(part.value) ?? []
     const resource = name === 'Ref' ? this.resources.get(String(id)) : undefined
     return resource?.type === type && !resource.part.isAbandoned ? resource : undefined
   }
 
-  /** Every reference to a Heat resource goes through here, so that none is left dangling. */
+  /** Every reference to a Heat resource is made by this method, so that no reference is left dangling. */
   reference(name: string, ...attribute: (string | number)[]): unknown {
     if (this.setting.missing.has(name)) throw new Untranslatable(`the translation has no ${name}`)
     this.mentioned.add(name)
     return attribute.length > 0 ? { get_attr: [name, ...attribute] } : { get_resource: name }
   }
 
-  /** A parameter for something that AWS knows by itself and Heat has to be told. */
+  /** Adds a parameter for a value that AWS knows by itself and Heat has to be told, and returns a reference to it. */
   added(name: string, declaration: Entry | undefined = ADDED_PARAMETERS[name]): unknown {
     this.addedParameters[name] = declaration
     return { get_param: name }

@@ -7,8 +7,9 @@ import { compact, type Target } from './resource.ts'
 import { Scope } from './scope.ts'
 
 /**
- * Leaving a part out can strand others that were translated before it. So the template is translated afresh
- * until a pass gives up nothing new: that pass refers only to what it makes, and has taken only what it keeps.
+ * Leaving a part out can break parts that were translated earlier and refer to it. So the template is translated afresh
+ * until a pass abandons nothing new. That last pass refers only to resources that it makes, and marks as used only the
+ * parts that it keeps.
  */
 export function translateTemplate(template: Template, target: Target, nested: ReadonlyMap<string, Entry>): Translation {
   const abandoned = new Map<string, string>()
@@ -30,7 +31,7 @@ function documentOf(scope: Scope): Entry {
     return Object.fromEntries(entries.each((entry) => [entry.key, translate(entry)]))
   }
   root.get('AWSTemplateFormatVersion').take()
-  // Each look-up carries its own table, and a table that nothing reads means nothing.
+  // `Mappings` is not reported as lost: each look-up embeds its own table, and an unused table has no effect.
   root.get('Mappings').take()
 
   const parameters = section('Parameters', (entry) => compact(translateParameter(entry, setting.target.constraints)))
@@ -52,7 +53,7 @@ function documentOf(scope: Scope): Entry {
 
 function conditionOf(condition: Part, scope: Scope): unknown {
   const truth = new Expressions(scope, 'condition').truth(condition.take())
-  // A condition cannot be just the name of another.
+  // A HOT condition cannot be just the name of another condition.
   return typeof truth === 'string' ? { and: [truth, true] } : truth
 }
 

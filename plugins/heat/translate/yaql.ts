@@ -1,4 +1,6 @@
-/** YAQL for what HOT has no function for, or none that a condition may use. `$.data` is the list of arguments. */
+/**
+ * YAQL expressions for functions that HOT lacks, or does not allow in a condition. `$.data` is the list of arguments.
+ */
 const EXPRESSIONS = {
   text: 'str($.data[0])',
   // Heat neither trims the items of a list parameter, nor reads the empty text as one empty item.
@@ -6,7 +8,7 @@ const EXPRESSIONS = {
   join: '$.data[1].join($.data[0])',
   split: '$.data[1].split($.data[0])',
   lookUp: '$.data[0][$.data[1]]',
-  // An attribute is null until its resource exists, and Heat evaluates properties before that, to check them.
+  // An attribute is null until its resource exists, and Heat validates properties before then, so null must pass.
   select: '$.data[1]?.skip(int($.data[0]))?.first()',
   firstAddress: 'coalesce($.data[0], {}).values().flatten().first({}).get($.data[1])',
   cidr: [

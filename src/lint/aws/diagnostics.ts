@@ -7,11 +7,11 @@ export function isError({ severity }: Diagnostic): boolean {
   return severity === 'FATAL' || severity === 'ERROR'
 }
 
-/** A diagnostic's place in its template, and the truth that each condition must have for that place to count. */
+/** A diagnostic's place in its template, and the value that each condition must have for that place to be used. */
 export interface Site {
   readonly path: Path
   readonly conditions: ReadonlyMap<string, boolean>
-  /** Whether the diagnostic is about the result of a function, and not about a literal or a part of something. */
+  /** Whether the diagnostic is about the result of a function, and not about a literal or a part of a value. */
   readonly isComputed: boolean
 }
 
@@ -25,7 +25,10 @@ const SECTIONS: Readonly<Record<string, string>> = {
   Metadata: 'Metadata',
 }
 
-/** The engine's paths leave out `Fn::If` more often than not, and write `{}` for some item of a list. */
+/**
+ * Finds the real path of a diagnostic. The engine's paths often leave out `Fn::If`, and write `{}` for any item of a
+ * list.
+ */
 export function siteOf(diagnostic: Diagnostic, template: Template): Site {
   const conditions = new Map(Object.entries(diagnostic.conditionScenario ?? {}))
   const steps = stepsOf(diagnostic)
@@ -70,7 +73,7 @@ function branchOf([, whenTrue, whenFalse]: unknown[], holds: boolean | undefined
   return isNothing(whenTrue) ? 2 : undefined
 }
 
-/** Takes the next key or index off `steps`. A key with dots in it spans several. */
+/** Takes the next key or index off `steps`. A key with dots in it takes several steps. */
 function takeStep(value: unknown, steps: string[]): string | number | undefined {
   if (Array.isArray(value)) return Number(steps[0]) in value ? Number(steps.shift()) : undefined
   if (!isRecord(value)) return undefined

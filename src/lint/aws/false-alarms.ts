@@ -14,7 +14,7 @@ import { type Site, siteOf } from './diagnostics.ts'
 import { declareSuppliedNames } from './stand-ins.ts'
 import { evaluatorWith, rulesOut } from './values.ts'
 
-// Every correction of the engine is in this file. None drops a finding by its rule ID.
+// This file holds every correction of the validation engine. No correction drops a finding by its rule ID.
 
 export type Judge = (template: Template) => Promise<readonly Diagnostic[]>
 
@@ -23,10 +23,10 @@ type Declarations = Record<string, ParameterDeclaration>
 
 const UPLOADED = 'https://s3.amazonaws.com/bucket/nested.template'
 
-/** The template as the engine should see it. */
+/** Copies a template, with changes that keep the engine from reporting false alarms. */
 export function presented({ node, supplied }: Subject): Template {
   const template = structuredClone(node.template)
-  // The engine takes a default for the value. A secret one would also end up in its messages.
+  // The engine treats a default as the parameter's value, and would also quote a secret default in its messages.
   for (const [name, declaration] of parametersOf(template)) {
     if (supplied.has(name) || isSecret(declaration)) delete declaration.Default
   }
@@ -45,9 +45,9 @@ export function presented({ node, supplied }: Subject): Template {
 }
 
 /**
- * The engine tries a parameter's default and allowed values in every branch, even where a condition keeps that
- * very value out. So a finding under such a condition gets a second opinion, on a copy of the template without
- * the values that cannot get there. A real mistake in the branch is found again, and stays.
+ * The engine tries a parameter's default and allowed values in every branch, even where a condition excludes that
+ * value. So a finding under such a condition is checked again, on a copy of the template without the values that cannot
+ * reach the branch. A real mistake in the branch is found again, and is kept.
  */
 export async function withoutExcludedValues(template: Template, judge: Judge): Promise<Diagnostic[]> {
   const opinions = new Map<string, Promise<readonly Diagnostic[]>>()
@@ -63,14 +63,17 @@ export async function withoutExcludedValues(template: Template, judge: Judge): P
     if (Object.keys(narrowed).length === 0) return [diagnostic]
     const again = (await opinionWith(narrowed)).filter((second) => isSameComplaint(diagnostic, second))
     if (again.length > 0 || site.isComputed || site.path[0] === 'Parameters') return again
-    // The engine skips much of a branch that holds an unknown value. What it says of any other value is real too.
+    // The engine skips much of a branch that holds an unknown value, so the branch is also checked with placeholder
+    // values.
     const withStandIns = await opinionWith(standIns(narrowed))
     return withStandIns.filter((other) => isSameComplaint(diagnostic, other) && other.message === diagnostic.message)
   }
   return (await Promise.all((await judge(template)).map(review))).flat()
 }
 
-/** Gives a default to each declaration that has none. No two are alike, or a list of them would have duplicates. */
+/**
+ * Gives a placeholder default to each parameter that has none. The placeholders differ, so that no list has duplicates.
+ */
 function standIns(declarations: Declarations): Declarations {
   const names = Object.keys(declarations)
   return mapValues(declarations, (declaration, name) => {
@@ -84,7 +87,7 @@ function isSameComplaint(first: Diagnostic, second: Diagnostic): boolean {
   const identity = ({ ruleId, entity, propertyPath }: Diagnostic): string =>
     `${ruleId} ${entity?.logicalId} ${propertyPath}`
   const agrees = ([name, truth]: [string, boolean]): boolean => own(second.conditionScenario, name) !== !truth
-  // An allowed value is known by its index, which narrowing shifts.
+  // A diagnostic names an allowed value by its index, and the index changes when values are removed.
   const isOfValue = first.entity?.entityType === 'Parameter'
   return (
     (isOfValue ? first.message === second.message : identity(first) === identity(second)) &&
@@ -92,7 +95,10 @@ function isSameComplaint(first: Diagnostic, second: Diagnostic): boolean {
   )
 }
 
-/** A complaint about a parameter's value is under the condition that all the resources using it share. */
+/**
+ * The conditions that a diagnostic is under. For a parameter's value, these are the conditions that all its users
+ * share.
+ */
 function conditionsOn({ ruleId }: Diagnostic, { path, conditions }: Site, template: Template): Conditions {
   if (path[0] !== 'Parameters' || !/^W103\d$/.test(ruleId)) return conditions
   const users = resourcesOf(template).filter(([, user]) => referencesIn(user).some(({ target }) => target === path[1]))
@@ -100,7 +106,7 @@ function conditionsOn({ ruleId }: Diagnostic, { path, conditions }: Site, templa
   return typeof shared === 'string' && others.length === 0 ? new Map([...conditions, [shared, true]]) : conditions
 }
 
-/** The declarations that change when only values that can meet `conditions` are left. */
+/** Removes the parameter values that cannot meet `conditions`, and returns the declarations that changed. */
 function narrow(template: Template, conditions: Conditions): Declarations {
   const names = parametersBehind(template, conditions)
   const involved = parametersOf(template).filter(([name]) => names.has(name))

@@ -20,11 +20,13 @@ export interface AwsOptions {
 }
 
 const NOT_ALLOWED_VALUE = 'W3030'
-/** `Port: '80'` and its kin, which the service converts without complaint. */
+/** The engine's rule for values such as `Port: '80'`, which CloudFormation converts without complaint. */
 const COERCED = 'W9003'
-/** Says less than our own finding, and could be suppressed. */
+/** The engine's warning that it stopped early. sfn reports that itself, with more detail, and allows no suppression. */
 const LIMIT_REACHED = 'W9052'
-/** In a region that it knows, the engine checks instance types against that region's list and skips the schema's. */
+/**
+ * In a region that the engine knows, instance types are checked against that region's list and not against the schema.
+ */
 const UNLISTED_REGION = 'unlisted'
 
 export function awsRuleSet(engine: Engine, options: AwsOptions): Checker {
@@ -55,7 +57,7 @@ export function awsRuleSet(engine: Engine, options: AwsOptions): Checker {
   }
 }
 
-/** Adds to `gaps` when the engine could not finish. */
+/** Makes a function that asks the engine about a template, and that adds to `gaps` when the engine could not finish. */
 function judgeFor(engine: Engine, region: string | undefined, types: ReadonlySet<string>, gaps: Remark[]): Judge {
   const ask = async (template: Template, region: string | undefined): Promise<readonly Diagnostic[]> => {
     const { diagnostics, incomplete } = await engine.ask({ of: 'builtIn', document: JSON.stringify(template), region })
@@ -66,7 +68,8 @@ function judgeFor(engine: Engine, region: string | undefined, types: ReadonlySet
     return diagnostics.filter(({ ruleId }) => incomplete === undefined || ruleId !== LIMIT_REACHED)
   }
   if (types.size === 0) return (template) => ask(template, region)
-  // The engine only warns of a value outside a list, since its own lists can be out of date. A project's are policy.
+  // The engine only warns of a value that a schema does not list, since its lists can be out of date. A list in a
+  // project's own schema is policy, so breaking that list is an error.
   const breaksPolicy = ({ ruleId, entity }: Diagnostic): boolean =>
     ruleId === NOT_ALLOWED_VALUE && types.has(entity?.resourceType ?? '')
   return async (template) => {

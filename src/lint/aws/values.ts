@@ -7,7 +7,9 @@ import { regionalValues } from '../../template/partition.ts'
 
 type Values = Readonly<Record<string, string>>
 
-/** Evaluates with these parameter values alone: every other is unknown, whatever its default. */
+/**
+ * Makes an evaluator that knows only these parameter values. Every other parameter is unknown, whatever its default.
+ */
 export function evaluatorWith(template: Template, values: Values, region?: string): Evaluator {
   const pseudo = region === undefined ? {} : regionalValues(region)
   return new Evaluator(
@@ -16,14 +18,14 @@ export function evaluatorWith(template: Template, values: Values, region?: strin
   )
 }
 
-/** Whether some condition is sure not to have the truth that is asked of it. */
+/** Whether any of `conditions` is known to have the opposite of the value that is asked of it. */
 export function rulesOut(evaluator: Evaluator, conditions: ReadonlyMap<string, boolean>): boolean {
   return [...conditions].some(([name, truth]) => orUnknown(() => evaluator.condition(name)) === !truth)
 }
 
 /**
- * Writes what `evaluator` knows into the resources, moving nothing, so that paths stay true. The engine's own
- * way to take parameter values will not do: it checks no pattern against them.
+ * Writes the values that `evaluator` knows into the resources, and keeps every path as it is. The engine has its own
+ * way to take parameter values, but checks no pattern against them.
  */
 export function withValues(template: Template, evaluator: Evaluator): Template {
   const fill = (value: unknown): unknown => {

@@ -13,7 +13,7 @@ function digest(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex')
 }
 
-/** What the engine has worked out before. A cache that cannot be read or written only costs time. */
+/** The validation engine's earlier reports and snapshots. A cache that cannot be read or written only costs time. */
 export class EngineCache {
   readonly snapshotFile: string
   readonly #directory: string
@@ -39,7 +39,7 @@ export class EngineCache {
 
   async write(question: Question, report: Report): Promise<void> {
     if (question.of === 'guard' && this.#dependsOnClock) return
-    // A reader that meets half a file fails to parse it, and asks the engine.
+    // The write need not be atomic: a reader that meets half a file fails to parse it, and asks the engine.
     await mkdir(join(this.#directory, 'reports'), { recursive: true, mode: 0o700 })
       .then(() => writeFile(this.#fileFor(question), JSON.stringify(report)))
       .catch(() => undefined)

@@ -5,20 +5,20 @@ import { PACKAGE_ROOT } from '../../support/files.ts'
 import { EngineCache } from './cache.ts'
 import type { Answer, EngineRules, Question, Report, Start } from './protocol.ts'
 
-/** The engine gave no report on one document. It can still judge others. */
+/** The engine gave no report on one document. The engine can still check other documents. */
 export class EngineFailure extends Error {}
 
 export interface EngineOptions {
   readonly cacheDirectory: string | undefined
-  /** Words the engine's refusal of a rule file or a schema. */
+  /** Makes the error for a rule file or a schema that the engine refuses. */
   readonly refused: (reason: string) => Error
   readonly debug: (text: string) => void
 }
 
-/** A deployment goes on for minutes after its lint, and has no use for the engine's 250 MB. */
+/** An idle engine is stopped, because a deployment goes on for minutes after its lint and has no use for the 250 MB. */
 const IDLE_MILLISECONDS = 15_000
 
-/** AWS's validation engine, in a thread of its own, which starts at the first question that the cache cannot answer. */
+/** AWS's validation engine, in a worker thread that starts at the first request that the cache cannot answer. */
 export class Engine {
   readonly #rules: EngineRules
   readonly #options: EngineOptions
@@ -44,13 +44,13 @@ export class Engine {
     return answer
   }
 
-  /** Gives back the engine's memory once it has nothing to do. A later question starts it again. */
+  /** Frees the engine's memory once the engine is idle. A later request starts the engine again. */
   async rest(): Promise<void> {
     while (this.#waiting.length > 0) await this.#lastAnswer
     await this.stop()
   }
 
-  /** Abandons the questions that are still open. */
+  /** Stops the worker, and abandons the requests that are still open. */
   async stop(): Promise<void> {
     const worker = this.#worker
     clearTimeout(this.#idle)

@@ -5,10 +5,10 @@ import { messageOf } from '../../support/errors.ts'
 import type { Answer, Diagnostic, Question, Report, Start } from './protocol.ts'
 import { startFromSnapshot } from './snapshot.ts'
 
-// Optimising the engine takes more time and memory than the faster code is worth, so V8 is told to put it off.
+// V8 is told to put off optimising the engine, which takes more time and memory than the faster code saves.
 setFlagsFromString('--wasm-tiering-budget=2000000000')
 
-// A trap is thrown, and so reported. The engine would also print it, past the terminal that hides secrets.
+// The engine both throws and prints a WebAssembly trap. The printed copy would bypass the hiding of secrets.
 console.error = (): void => undefined
 
 const { rules, snapshotFile }: Start = workerData
@@ -31,7 +31,7 @@ function answer(question: Question): Answer {
       refusal = messageOf(thrown)
       return { refusal }
     }
-    // Ordinary failures are thrown as text. An `Error` is a trap, which leaves the instance unusable.
+    // The engine throws ordinary failures as text. An `Error` is a WebAssembly trap, which leaves the engine unusable.
     if (thrown instanceof Error) engine = undefined
     return { failure: messageOf(thrown) }
   }

@@ -8,7 +8,7 @@ export interface EngineRules {
 
 export interface Start {
   readonly rules: EngineRules
-  /** Where to keep the started engine for the next run. */
+  /** The file in which the started engine's memory is saved for the next run. */
   readonly snapshotFile: string | undefined
 }
 
@@ -29,5 +29,5 @@ export interface Report {
   readonly incomplete?: string | undefined
 }
 
-/** The worker answers each question, in order. `refusal` means that it could not start with these rules. */
+/** The worker answers each request, in order. `refusal` means that the engine could not start with these rules. */
 export type Answer = Report | { readonly failure: string } | { readonly refusal: string }

@@ -3,9 +3,9 @@ import { dirname } from 'node:path'
 import { crc32 } from 'node:zlib'
 
 /**
- * The engine spends seconds compiling its schemas, and all that comes of it is the content of its WebAssembly
- * memory. We save that memory after one start, and later starts read it back in place of running the constructor.
- * Whenever anything is not as expected, the constructor simply runs.
+ * The engine's constructor spends seconds compiling schemas, and its only result is the content of the WebAssembly
+ * memory. sfn saves that memory after one start, and later starts read it back in place of running the constructor. If
+ * the snapshot is missing or not as expected, the constructor runs as usual.
  */
 
 interface Exports {
@@ -17,7 +17,7 @@ interface Exports {
     set(index: number, value: unknown): void
     grow(slots: number): void
   }
-  /** Returns the engine's address, an error, and whether there is one. */
+  /** Returns the engine's address, an error, and a flag that says whether the error is set. */
   wasmcelengine_new(config: unknown): readonly [number, number, number]
 }
 
@@ -71,7 +71,7 @@ function save(exports: Exports, file: string, address: number, earlier: readonly
     withFile(partial, 'w', (fd) => writevSync(fd, [Buffer.from(JSON.stringify(header).padEnd(PAGE)), memory]))
     renameSync(partial, file)
   } catch {
-    // Without a snapshot the next start is slow, and no less correct.
+    // A failure to save is ignored. Without a snapshot the next start is slow, but still correct.
     if (existsSync(partial)) rmSync(partial)
   }
 }

@@ -11,14 +11,14 @@ export interface DataFile extends GuardData {
   locate(path: Path): Place
 }
 
-/** As in cfn-guard, `yes` and `off` are text, and CloudFormation's tags are understood. */
+/** Reads data as cfn-guard does: `yes` and `off` are text, and CloudFormation's tags are understood. */
 export async function readDataFile(file: string): Promise<DataFile> {
   const { value, numerals, locate } = parseDocument(await readText(file), file, 'settings')
   if (isRecord(value)) return { file, value, numerals, locate }
   throw badInput('DATA_INVALID', `${file} does not hold a map.`, 'Guard judges JSON or YAML with keys at the top.')
 }
 
-/** One document with the top-level keys of all. No two may share a key. */
+/** Joins the top-level keys of a data file and its input parameter files. A key that occurs twice is an error. */
 export function combined(data: DataFile, parameters: readonly DataFile[]): DataFile {
   const owners = new Map<unknown, DataFile>()
   for (const part of [...parameters, data]) {

@@ -11,7 +11,9 @@ import type { GuardFile } from './verdict.ts'
 
 export type LoadOptions = OneLineOptions & Omit<EngineOptions, 'refused'>
 
-/** Reads Guard files of both syntaxes, and sets up one engine for them and for `schemas`. It is not started. */
+/**
+ * Reads Guard files of both syntaxes, and sets up one engine for the files and `schemas`, without starting the engine.
+ */
 export async function loadEngine(
   files: readonly string[],
   schemas: EngineRules['schemas'],

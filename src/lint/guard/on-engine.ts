@@ -7,7 +7,7 @@ import { GuardError, type GuardFile, type Verdict } from './verdict.ts'
 
 const EVALUATION_FAILED: RegExp = /^Guard file '(.*?)' failed to evaluate: (?:.*? when parsing `(.*)`|(.*))$/s
 
-/** Present when the engine gave up because of a Guard rule, and not because of the document. */
+/** The file and the reason, if the engine gave up because of a Guard rule and not because of the document. */
 export function evaluationFailure(thrown: unknown): { file: string; reason: string } | undefined {
   const [, file, quoted, plain] = (thrown instanceof EngineFailure && EVALUATION_FAILED.exec(thrown.message)) || []
   return file === undefined ? undefined : { file, reason: quoted ?? plain ?? '' }
@@ -15,7 +15,7 @@ export function evaluationFailure(thrown: unknown): { file: string; reason: stri
 
 type Asked = Promise<Report & { readonly pathsByLine: readonly Path[] }>
 
-/** The engine evaluates all its Guard files at once, so they share one question for each document. */
+/** The engine evaluates all its Guard files at once, so the files share one request for each document. */
 export function guardFilesOn(engine: Engine, programs: readonly Program[], options: EngineOptions): GuardFile[] {
   const asked = new WeakMap<GuardData, Asked>()
   const suspects = new Map<Program, Engine>()
@@ -32,7 +32,7 @@ export function guardFilesOn(engine: Engine, programs: readonly Program[], optio
     }
   }
 
-  // The engine names only the file that went wrong, so another is asked, which has a file for each rule.
+  // The engine names only the file that failed. To find the rule, a second engine is asked, with a file for each rule.
   const blame = async (program: Program, document: string): Promise<string> => {
     if (program.rules.length === 1) return program.rules.join()
     await engine.rest()

@@ -5,7 +5,7 @@ import { foreignPattern } from '../patterns.ts'
 
 export interface Comparison {
   readonly property: string
-  /** From the resource to the value. */
+  /** The keys that lead from the resource to the value. */
   readonly steps: readonly string[]
   /** The operator and the value, as written. */
   readonly expectation: string
@@ -32,7 +32,9 @@ const FORM = 'A rule reads: AWS::EC2::Volume Size == 128 << an optional message'
 const TYPE = /\w+(?:::[\w@-]+)+/.source
 const ATTRIBUTES = 'Properties|Metadata|DependsOn|DeletionPolicy|UpdateReplacePolicy|UpdatePolicy|CreationPolicy'
 
-/** Later Guard also lets a line start with a type, but then comes a block, or a path from the resource. */
+/**
+ * Tells Guard 1 from later Guard. A later rule may also start with a type, but a block or a path then follows the type.
+ */
 export function isOneLineSyntax(text: string): boolean {
   const code = text.replace(/^\s*#.*|<<.*/gm, '')
   if (/^\s*rule\s|\{\s*$/m.test(code)) return false
@@ -68,7 +70,7 @@ function parseComparison(text: string, variables: ReadonlyMap<string, string>, e
   if (property === undefined) throw new Error('expected a property, an operator and a value.')
   const test = own(OPERATORS, operator)
   if (!test) throw new Error(`${operator} is not one of the operators ${Object.keys(OPERATORS).join(' ')}.`)
-  // A list can be named without its `%`, since a lone word would be no list.
+  // After `IN`, a list variable can be named without its `%`, since a single word cannot be a list.
   const operand = (operator.endsWith('IN') && variables.get(written)) || expand(written, variables, env)
   return {
     property,

@@ -16,10 +16,10 @@ interface Reached {
   readonly value: unknown
 }
 
-/** A clause's failures on one resource, or `undefined` where it does not apply. */
+/** A clause's failures on one resource, or `undefined` where the clause does not apply. */
 type Outcome = Failure[] | undefined
 
-/** Guard 1's rules, a line each. The engine does not read this syntax. */
+/** Evaluates Guard 1's rules, which take a line each. The validation engine does not read that syntax. */
 export function oneLineFile(file: string, text: string, { strict, env }: OneLineOptions): GuardFile {
   const rules = parseOneLineRules(text, file, env)
   const judge = ({ value }: GuardData): Verdict[] =>
@@ -44,7 +44,7 @@ function applied({ when, check }: Clause, resource: Reached, strict: boolean): O
   return !when || compared(when, resource, false)?.length === 0 ? compared(check, resource, strict) : undefined
 }
 
-/** Under a wildcard, `==` and `IN` ask for some item to fit, and the other operators for all. */
+/** Under a wildcard, `==` and `IN` need some item to match, and the other operators need every item to match. */
 function compared(comparison: Comparison, resource: Reached, strict: boolean): Outcome {
   const { steps, property, expectation, message, holds, needsOnlyOne } = comparison
   const found = steps.reduce<Reached[]>((reached, step) => reached.flatMap((at) => stepFrom(at, step)), [resource])

@@ -4,7 +4,7 @@ export interface RuleBlock {
   readonly start: number
   readonly afterName: number
   readonly end: number
-  /** Such a rule runs only when another calls it, and has no status of its own. */
+  /** A rule with parameters runs only when another rule calls it, and has no status of its own. */
   readonly takesParameters: boolean
 }
 
@@ -15,12 +15,14 @@ const PATTERN = /\/(?:\\.|[^/\\\n])*\//
 const RANGE = /\br[[(][^\])\n]*,[^\])\n]*[\])]/
 const OPAQUE: RegExp = new RegExp([COMMENT, MESSAGE, QUOTED, PATTERN, RANGE].map(({ source }) => source).join('|'), 'g')
 
-/** Guard text of the same length, with its comments blanked and `_` for each literal that may hold a bracket. */
+/**
+ * Blanks the comments of Guard text, and masks with `_` each literal that may hold a bracket. Offsets stay the same.
+ */
 export function skeletonOf(text: string): string {
   return text.replace(OPAQUE, (piece) => piece.replace(/[^\n]/g, /^[#<]/.test(piece) ? ' ' : '_'))
 }
 
-/** Finds the named rules of a Guard file. What is in them is for the engine to parse. */
+/** Finds the named rules of a Guard file. Their content is left for the engine to parse. */
 export function ruleBlocksOf(text: string): RuleBlock[] {
   const skeleton = skeletonOf(text)
   const blocks: RuleBlock[] = []

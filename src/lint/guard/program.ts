@@ -15,13 +15,14 @@ export function programsOf(sources: readonly { readonly file: string; readonly t
 }
 
 /**
- * A Guard file, extended so that the engine tells us all that we need. It reports failures only, so each rule
- * gets a probe, which fails exactly when the rule passes. A rule that has neither failure was skipped. And it
- * merges the failures of rules that share a name, so those, and the nameless default rule, are judged by a copy.
+ * A Guard file, extended so that the engine's report gives each rule's status. The engine reports failures only, so
+ * each rule gets a probe rule that fails exactly when the rule passes. If neither the rule nor its probe fails, the
+ * rule was skipped. The engine also merges the failures of rules that share a name, so those rules, and the nameless
+ * default rule, are evaluated through a copy with a unique name.
  */
 export class Program {
   readonly file: string
-  /** What the engine calls it. */
+  /** The file's name in the engine's reports. */
   readonly name: string
   readonly rules: readonly string[]
   readonly content: string
@@ -61,7 +62,10 @@ export class Program {
     })
   }
 
-  /** For each rule, a file with only what that rule needs, smallest first. The first to go wrong has the blame. */
+  /**
+   * For each rule, a file with only what that rule needs, smallest first. The first file that fails names the faulty
+   * rule.
+   */
   isolated(): { rule: string; content: string }[] {
     const skeleton = skeletonOf(this.#text)
     const neededBy = (text: string): Set<RuleBlock> => {

@@ -2,7 +2,7 @@ import { type Checker, fault, type Remark, type Subject } from '../checker.ts'
 import type { GuardData } from './data.ts'
 import { GuardError, type GuardFile } from './verdict.ts'
 
-/** All Guard files get the same object for a template, which lets them share the engine's answer. */
+/** All Guard files get the same data object for a template, so that the files share one answer from the engine. */
 const dataBySubject = new WeakMap<Subject, GuardData>()
 
 export function guardRuleSet(name: string, guardFile: GuardFile): Checker {
@@ -18,7 +18,8 @@ export function guardRuleSet(name: string, guardFile: GuardFile): Checker {
         )
       } catch (thrown) {
         if (!(thrown instanceof GuardError)) throw thrown
-        // The engine stops at the first such error, and the set that holds the rule speaks for all.
+        // The engine stops at the first rule that cannot be evaluated. Only the rule set with that rule reports the
+        // error.
         return thrown.file === guardFile.file ? [fault(thrown.rule, thrown.message)] : []
       }
     },

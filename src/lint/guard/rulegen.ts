@@ -2,10 +2,10 @@ import { isRecord, mapValues, walk } from '../../support/data.ts'
 import { resourcesOf, type Template } from '../../template/document.ts'
 import type { GuardData } from './data.ts'
 
-/** A resource's properties as Guard literals. One that has no literal is only required to exist. */
+/** A resource's properties as Guard literals. A property that has no literal is only required to exist. */
 type Literals = Readonly<Record<string, string | undefined>>
 
-/** A Guard rule for each resource type, which allows the property values that the template has, and so passes it. */
+/** Writes a Guard rule for each resource type that allows exactly the property values that the template has. */
 export function generateRules({ value, numerals }: GuardData): string {
   const byType = new Map<string, Literals[]>()
   for (const [id, { Type, Properties }] of resourcesOf(value as Template)) {
@@ -47,14 +47,17 @@ function alternativesFor(key: string, resources: readonly Literals[]): string[] 
   return [...absent, ...values.map((value) => `${query} == ${value}`)]
 }
 
-/** Scripts and negative fractions have none. `Fn::GetAtt` has two forms, on which the evaluators disagree. */
+/**
+ * Whether a value can be a Guard literal. Scripts and negative fractions cannot, and neither can `Fn::GetAtt`, whose
+ * two forms the evaluators treat differently.
+ */
 function hasLiteral(value: unknown): boolean {
   if (typeof value === 'string') return !/\\(?:"|$)|[\n\r]/.test(value)
   if (typeof value === 'number') return Number.isSafeInteger(value) || /^\d+\.\d+$/.test(String(value))
   return value !== null && !(isRecord(value) && 'Fn::GetAtt' in value)
 }
 
-// Not JSON: in Guard's strings only the quote is escaped.
+// Writes a Guard literal, which differs from JSON: in a string, only the quote is escaped.
 function literal(value: unknown): string {
   if (typeof value === 'string') return `"${value.replaceAll('"', '\\"')}"`
   if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`

@@ -9,13 +9,15 @@ import { STATUSES, type Status } from './verdict.ts'
 export interface GuardTest {
   readonly name: string
   readonly input: GuardData
-  /** By rule. */
+  /** The expected status of each rule. */
   readonly expected: Readonly<Record<string, Status>>
 }
 
 const FORM = 'A test file is a list of { name, input, expectations: { rules: { <rule>: PASS | FAIL | SKIP } } }.'
 
-/** Reads cfn-guard's test format. An expectation for a rule outside `rules` is an error, or it would test nothing. */
+/**
+ * Reads cfn-guard's test format. An expectation for a rule outside `rules` is an error, since it would test nothing.
+ */
 export async function readTests(file: string, rules: readonly string[]): Promise<GuardTest[]> {
   const { value, numerals, locate } = parseDocument(await readText(file), file, 'settings')
   const refuse = (path: Path, problem: string): Error => ruleFileError(locate(path), problem, FORM)

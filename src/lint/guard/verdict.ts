@@ -10,7 +10,7 @@ export interface Failure {
   readonly message: string
 }
 
-/** What one rule makes of one document. */
+/** The result of one rule on one document. */
 export interface Verdict {
   readonly rule: string
   readonly status: Status
@@ -41,7 +41,7 @@ export interface TestResult {
   readonly status: Status
 }
 
-/** A rule neither passed nor failed: evaluating it went wrong. */
+/** A rule could not be evaluated, so the rule neither passed nor failed. */
 export class GuardError extends Error {
   readonly rule: string
   readonly file: string

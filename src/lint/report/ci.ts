@@ -2,7 +2,7 @@ import type { Finding } from '../contract.ts'
 import type { TestCase, TestSuite } from './junit.ts'
 import type { LintReport } from './report.ts'
 
-/** A suite for each template and a case for each finding. Only those that fail the run are failures. */
+/** Makes a test suite for each template and a case for each finding. Only findings that fail the run are failures. */
 export function suitesOf({ files, findings, fails }: LintReport): TestSuite[] {
   const caseOf = (finding: Finding): TestCase => {
     const { file, line, column, ruleSet, rule, severity, message } = finding

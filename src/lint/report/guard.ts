@@ -20,7 +20,7 @@ function failuresOf({ failures }: RuleResult): string[] {
   return failures.map((failure) => `${formatPlace(failure)}: ${failure.message}`)
 }
 
-/** For each data file its status, the rules whose status is among `shown`, and what failed. */
+/** Reports each data file's status, the rules whose status is among `shown`, and the failures. */
 export function validationText(results: readonly RuleResult[], shown: readonly Status[]): Text {
   const files = grouped(results, ({ data }) => data).flatMap(([data, own]) => {
     const has = (status: Status): boolean => own.some((result) => result.status === status)

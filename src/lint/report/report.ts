@@ -6,10 +6,10 @@ export const FORMATS = ['text', 'sarif', 'junit', 'github'] as const
 export interface LintReport extends LintResult {
   /** Every template that was looked at. */
   readonly files: readonly string[]
-  /** What relative paths start from. */
+  /** The folder that relative paths start from. */
   readonly cwd: string
   readonly hasFailed: boolean
-  /** Whether a finding is grave enough to fail the run. */
+  /** Whether a finding is severe enough to fail the run. */
   fails(finding: Finding): boolean
   /** Hides secrets in the source that a report quotes. */
   redact(text: string): string

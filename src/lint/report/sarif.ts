@@ -12,7 +12,7 @@ export function asSarif({ findings, cwd }: LintReport, version: string): object 
     ruleId: idOf(finding),
     ruleIndex: ids.indexOf(idOf(finding)),
     level: finding.severity === 'info' ? 'note' : finding.severity,
-    // Even plain text makes a link of `[words](address)`.
+    // SARIF viewers make a link of `[words](address)` even in plain text, so the pattern is broken up.
     message: { text: finding.message.replaceAll('](', '] (') },
     locations: [locationOf(finding)],
   }))

@@ -13,7 +13,7 @@ const EXCERPT_WIDTH = 100
 export async function asText(report: LintReport): Promise<Text> {
   const files = [...new Set(report.findings.map(({ file }) => file))]
   const groups = files.map(async (file) => {
-    // Not every template has a file: one may have been read back from its stack.
+    // A template that was read back from its stack has no file, and so no source to quote.
     const source = await readText(resolve(report.cwd, file)).catch(() => '')
     const rows = report.redact(source).split(/\r\n?|\n/)
     const isShowable = (row: string): boolean => !(/\bDefault["']?\s*:/.test(row) && source.includes('NoEcho'))

@@ -12,7 +12,9 @@ export interface HealthCheck {
   readonly failures: unknown
 }
 
-/** HTTPS and SSL end at the balancer, with a certificate that only AWS has. */
+/**
+ * HTTPS and SSL listeners have no translation, because they end at the balancer with a certificate that only AWS has.
+ */
 export function protocolOf(listener: Part): 'HTTP' | 'TCP' {
   const protocol = listener.get('Protocol').oneOf({ HTTP: 'HTTP', http: 'HTTP', TCP: 'TCP', tcp: 'TCP' } as const)
   listener.get('InstanceProtocol').is(protocol, protocol.toLowerCase())
@@ -24,12 +26,12 @@ export function isInternal(balancer: Resource): boolean {
   return scheme.isPresent && scheme.oneOf({ internal: true, 'internet-facing': false })
 }
 
-/** The listeners that are translated. Each makes Heat resources of its own, so the list must be written out. */
+/** The listeners that are translated. Each listener makes its own Heat resources, so the list must be a literal. */
 export function listenersOf(balancer: Resource): Part[] {
   return balancer.get('Listeners').members.filter((listener) => listener.isPresent && !listener.isAbandoned)
 }
 
-/** A balancer with no listener left is of no use. */
+/** Translates each listener. A balancer none of whose listeners can be translated is itself untranslatable. */
 export function eachListener(balancer: Resource, translate: (listener: Part) => void): void {
   const listeners = balancer.get('Listeners')
   balancer.get('CrossZone').is(true)
@@ -45,7 +47,7 @@ export function healthCheckOf({ scope, properties }: Resource, listener: Part): 
       /^(TCP|HTTPS?):(\d+)(\/.*)?$/.exec(literal(target)) ?? target.refuse('it must be for TCP, HTTP or HTTPS')
     if (port !== String(listener.get('InstancePort').value))
       target.caveat('each server is checked on the port that it serves')
-    // One count serves for both directions.
+    // OpenStack has one threshold for both healthy and unhealthy, so only equal thresholds translate without loss.
     check.get('HealthyThreshold').is(String(check.get('UnhealthyThreshold').value))
     return {
       type: type as HealthCheck['type'],

@@ -36,7 +36,7 @@ function addBalancer(balancer: Resource, nameKey: string): unknown {
   return self
 }
 
-/** Octavia gives a balancer an address and no name. */
+/** Stands in for `DNSName`, because Octavia gives a balancer an IP address and no name. */
 function addressOf(balancer: Resource): unknown {
   if (isInternal(balancer)) return balancer.scope.reference(balancer.id, 'vip_address')
   return balancer.scope.reference(balancer.nameOf('address'), 'floating_ip_address')
@@ -101,7 +101,10 @@ function makeListener(listener: Resource): void {
   })
 }
 
-/** A pool belongs to a balancer, which a target group learns of only through a listener. */
+/**
+ * An Octavia pool belongs to a balancer, so the target group's balancer is found through a listener that forwards to
+ * it.
+ */
 function makeTargetGroup(group: Resource): void {
   const { scope } = group
   const listener =
@@ -112,7 +115,7 @@ function makeTargetGroup(group: Resource): void {
   const protocol = group.get('Protocol').oneOf(PROTOCOLS)
   const holdsAddresses =
     group.get('TargetType').isPresent && group.get('TargetType').oneOf({ instance: false, ip: true })
-  // The subnet of each member settles its network.
+  // `VpcId` is not needed, because the subnet of each member determines the network.
   group.get('VpcId').take()
   const pool = group.add('OS::Octavia::Pool', {
     name: group.optional('Name'),
@@ -130,7 +133,7 @@ function makeTargetGroup(group: Resource): void {
     group.add('OS::Octavia::HealthMonitor', { pool, ...monitorOf(group, protocol) }, 'monitor')
 }
 
-/** AWS checks the health of a target group unasked, with these defaults. */
+/** AWS checks a target group's health even when the template does not ask, so the monitor takes AWS's defaults. */
 function monitorOf(group: Resource, protocol: string): Entry {
   const fallback = protocol === 'HTTP' ? 'HTTP' : 'TCP'
   const type =

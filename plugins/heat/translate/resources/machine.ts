@@ -5,7 +5,10 @@ import type { Scope } from '../scope.ts'
 
 const ROOT_DEVICES: readonly string[] = ['/dev/sda1', '/dev/xvda']
 
-/** What instances, launch configurations and launch templates share, as properties of a Nova server. */
+/**
+ * Translates the settings that instances, launch configurations and launch templates share to a Nova server's
+ * properties.
+ */
 export function machineOf(scope: Scope, settings: Part): Entry {
   for (const extra of ['EbsOptimized', 'Monitoring', 'InstanceMonitoring', 'DisableApiTermination']) {
     settings.get(extra).is(false)
@@ -20,7 +23,7 @@ export function machineOf(scope: Scope, settings: Part): Entry {
   }
 }
 
-/** Heat encodes user data by itself. */
+/** Removes `Fn::Base64` from user data, because Heat encodes user data by itself. */
 function decoded(scope: Scope, userData: Part): unknown {
   if (typeof userData.value !== 'string') {
     const text = userData.get('Fn::Base64')
@@ -31,7 +34,9 @@ function decoded(scope: Scope, userData: Part): unknown {
   return isText ? text : userData.refuse('it is not text in Base64')
 }
 
-/** Moves the image to a volume when the root device is mapped. Other devices need an `owner` to make their volumes. */
+/**
+ * Boots from a volume when the root device is mapped. Other devices need an `owner` resource to add their volumes to.
+ */
 export function withDisks(scope: Scope, machine: Entry, settings: Part, owner?: Resource): Entry {
   const disks = settings.get('BlockDeviceMappings').each((mapping): Entry => {
     const [device, ebs] = [mapping.get('DeviceName'), mapping.get('Ebs')]
@@ -55,7 +60,7 @@ export function withDisks(scope: Scope, machine: Entry, settings: Part, owner?: 
   return { ...machine, image: bootsFromVolume ? undefined : machine.image, block_device_mapping_v2: disks }
 }
 
-/** The groups of whichever of these lists is set. */
+/** Translates whichever list of security groups the settings have. */
 export function securityGroupsOf(scope: Scope, settings: Part): unknown {
   const lists = ['SecurityGroupIds', 'SecurityGroups', 'GroupSet', 'Groups'].map((key) => settings.get(key))
   const list = lists.find((part) => part.isPresent)

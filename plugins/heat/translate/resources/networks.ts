@@ -10,13 +10,16 @@ const NAT_GATEWAY = 'AWS::EC2::NatGateway'
 const ASSOCIATION = 'AWS::EC2::SubnetRouteTableAssociation'
 export const SUBNET = 'AWS::EC2::Subnet'
 
-/** A floating IP can be bound only once its subnet has joined the router. */
+/**
+ * The router interface that a floating IP must wait for: the IP can be bound only once its subnet has joined the
+ * router.
+ */
 export function routerInterfaceOf(scope: Scope, subnet: Part): string[] {
   const local = scope.local(subnet, SUBNET)
   return local ? [local.nameOf('interface')] : []
 }
 
-/** Neutron has one subnet where AWS takes one for each zone. */
+/** Takes the first subnet of a list, because Neutron takes one subnet where AWS takes a subnet for each zone. */
 export function firstSubnet(scope: Scope, subnets: Part): unknown {
   if (!subnets.isPresent) return scope.added('default_subnet')
   const [first, ...others] = subnets.members
@@ -26,7 +29,9 @@ export function firstSubnet(scope: Scope, subnets: Part): unknown {
   return scope.expressions.text({ 'Fn::Select': [0, subnets.take()] })
 }
 
-/** The subnets of a VPC all reach each other, so a VPC is a network and one router, which does for every route table. */
+/**
+ * The subnets of a VPC all reach each other, so a VPC becomes a network and one router, which serves every route table.
+ */
 function makeVpc(vpc: Resource): void {
   const { scope } = vpc
   const router = vpc.nameOf('router')
@@ -37,7 +42,7 @@ function makeVpc(vpc: Resource): void {
     ...nameAndTags(vpc),
     dns_domain: domain?.attempt(() => scope.expressions.text({ 'Fn::Join': ['', [domain.take(), '.']] })),
   })
-  // Only subnets have ranges in Neutron.
+  // In Neutron only subnets have address ranges, so the VPC's range is kept as metadata.
   vpc.entry().metadata = compact({ CidrBlock: vpc.optional('CidrBlock') })
 
   const gateways = gatewaysOf(vpc)
@@ -66,7 +71,7 @@ function gatewaysOf(vpc: Resource): { attachment: Resource; gateway: Resource | 
     }))
 }
 
-/** The routes that a router with a gateway has by itself. */
+/** Finds the default routes of a route table, which a Neutron router with a gateway has without being told. */
 function defaultRoutesOf(table: Resource): { route: Resource; link: string; nat?: Resource }[] {
   return table.referrers('AWS::EC2::Route', 'RouteTableId').flatMap((route) => {
     if (route.get('DestinationCidrBlock').value !== '0.0.0.0/0') return []

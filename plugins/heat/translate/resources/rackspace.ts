@@ -14,7 +14,7 @@ import { firstSubnet, rangeOf, SUBNET, VPC } from './networks.ts'
 import { DEFAULT_COOLDOWN, LAUNCH_SETTINGS, launchSettingsOf, memberMetadataOf } from './scaling.ts'
 import { addServer, INSTANCE, primaryInterface, wantsPublicAddress } from './servers.ts'
 
-/** Every account has these two. Load balancers reach servers over ServiceNet. */
+/** Every Rackspace account has the networks PublicNet and ServiceNet. Load balancers reach servers over ServiceNet. */
 const PUBLIC_NET = '00000000-0000-0000-0000-000000000000'
 const SERVICE_NET = '11111111-1111-1111-1111-111111111111'
 
@@ -39,7 +39,7 @@ function makeInstance(instance: Resource): void {
   const nic = primaryInterface(instance.properties)
   const subnet = nic.get('SubnetId')
   const networks = networksOf(wantsPublicAddress(scope, nic, subnet), subnet.isPresent && scope.required(subnet))
-  // Rackspace has no metadata service, so user data comes on a drive.
+  // Rackspace has no metadata service, so user data comes on a config drive.
   addServer(instance, { networks, config_drive: instance.get('UserData').isPresent || undefined })
 }
 
@@ -52,7 +52,10 @@ function publicAddressOf({ scope, id, properties }: Resource): unknown {
   return wantsPublicAddress(scope, nic, nic.get('SubnetId')) ? scope.reference(id, 'accessIPv4') : undefined
 }
 
-/** A balancer has one port. The first listener's keeps the name, and those of the others share its address. */
+/**
+ * A Rackspace balancer has one port, so each listener becomes a balancer. The first keeps the name, and the others
+ * share its address.
+ */
 function roleOf(balancer: Resource, listener: Part): string | undefined {
   return listenersOf(balancer)[0] === listener ? undefined : `listener${listener.key}`
 }
@@ -84,7 +87,7 @@ function makeBalancer(balancer: Resource): void {
       },
     }
     balancer.add('Rackspace::Cloud::LoadBalancer', properties, role)
-    // The list is required, even when it is empty.
+    // Rackspace requires the list of nodes, even when the list is empty.
     balancer.entry(role).properties.nodes = addresses.length > 0 ? [{ addresses, port }] : []
   })
 }
@@ -106,7 +109,7 @@ function makeGroup(group: Resource): void {
     loadBalancerId: scope.reference(balancer.nameOf(roleOf(balancer, listener))),
     port: scope.required(listener.get('InstancePort')),
   }))
-  // A group starts at its smallest size.
+  // A Rackspace group starts at its minimum size, so only a `DesiredCapacity` equal to `MinSize` translates.
   group.get('DesiredCapacity').is(String(group.get('MinSize').value))
   group.add('Rackspace::AutoScale::Group', {
     groupConfiguration: {

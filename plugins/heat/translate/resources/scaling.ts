@@ -13,7 +13,7 @@ const CONFIGURATION = 'AWS::AutoScaling::LaunchConfiguration'
 const LAUNCH_TEMPLATE = 'AWS::EC2::LaunchTemplate'
 export const DEFAULT_COOLDOWN = 300
 
-/** A group holds these settings itself. */
+/** These types make no Heat resource, because a Heat scaling group holds its launch settings itself. */
 export const LAUNCH_SETTINGS: Record<string, Rule> = { [CONFIGURATION]: {}, [LAUNCH_TEMPLATE]: {} }
 
 export function launchSettingsOf(group: Resource): Part {
@@ -74,7 +74,7 @@ function makeGroup(group: Resource): void {
   group.add('OS::Heat::AutoScalingGroup', properties, undefined, routerInterfaceOf(scope, first))
 }
 
-/** Heat scales one resource, so a server that comes with others is a small stack, which is handed their properties. */
+/** Heat scales a single resource, so a server with pool members or an address is wrapped in a small nested template. */
 function memberStack(server: Entry, pools: readonly Entry[], address: Entry | undefined): Entry {
   const own = (field: string): unknown => yaql('firstAddress', { get_attr: ['server', 'addresses'] }, field)
   const givenEach = (keys: string[], ...path: (string | number)[]): Entry =>

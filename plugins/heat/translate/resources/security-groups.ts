@@ -8,10 +8,10 @@ const GROUP = 'AWS::EC2::SecurityGroup'
 const EGRESS = 'AWS::EC2::SecurityGroupEgress'
 type Direction = 'ingress' | 'egress'
 
-/** Heat lets all traffic out of a group that has no egress rule. This one lets none out. */
+/** A rule that lets no traffic out. Without any egress rule, Heat would let all traffic out. */
 const NO_EGRESS: Entry = { direction: 'egress', remote_ip_prefix: '127.0.0.1/32' }
 
-/** Each value is required: a rule that lost its source or its ports would allow more than it did. */
+/** Every value must translate, because a rule that lost its source or its ports would allow more than the original. */
 function trafficOf(scope: Scope, rule: Part, direction: Direction): Entry {
   const peer =
     direction === 'ingress' ? ['SourceSecurityGroupId', 'SourceSecurityGroupName'] : ['DestinationSecurityGroupId']
@@ -55,7 +55,7 @@ function makeGroup(group: Resource): void {
     rule.part.get('Condition').caveat(`${group.id} stops letting all traffic out, whether or not the condition holds`)
   }
   const limitsEgress = separate.length > 0 || written.losses().length > 0
-  // A Neutron group serves every network of its project.
+  // `VpcId` is not needed, because a Neutron security group serves every network of its project.
   group.get('VpcId').take()
   group.add('OS::Neutron::SecurityGroup', {
     name: group.optional('GroupName'),
@@ -86,7 +86,7 @@ function separateRule(direction: Direction): Rule {
         security_group: scope.required(group),
         description: rule.optional('Description'),
         ...traffic,
-        // With none, this type assumes TCP. To Neutron, 0 is any protocol.
+        // This Heat type assumes TCP when no protocol is given. To Neutron, protocol 0 means any protocol.
         protocol: traffic.protocol ?? '0',
       })
     },

@@ -16,12 +16,15 @@ export function firstInterface(scope: Scope, server: string, field: 'addr' | 'po
   return yaql('firstAddress', scope.reference(server, 'addresses'), field)
 }
 
-/** Where an instance has the settings of its first interface. */
+/** The part of an instance's settings that describes its first network interface. */
 export function primaryInterface(settings: Part): Part {
   return settings.get('NetworkInterfaces').members.find((nic) => nic.get('DeviceIndex').is(0)) ?? settings
 }
 
-/** What the interface says or, failing that, its subnet. The default VPC gives every instance a public address. */
+/**
+ * Whether the interface, or else its subnet, asks for a public address. The default VPC gives every instance such an
+ * address.
+ */
 export function wantsPublicAddress(scope: Scope, nic: Part, subnet: Part): boolean {
   const wish = nic.get('AssociatePublicIpAddress')
   if (wish.isPresent) return wish.attempt(() => wish.oneOf({ true: true, false: false })) ?? false
@@ -65,7 +68,9 @@ function makeInstance(instance: Resource): void {
   )
 }
 
-/** It takes the place of the instance's own public address, and a port can have only one. */
+/**
+ * Finds an instance's Elastic IP, which replaces its own public address, because a port can have only one floating IP.
+ */
 function elasticAddressOf(instance: Resource): Resource | undefined {
   const [direct] = instance.referrers(EIP, 'InstanceId')
   const [association] = instance.referrers('AWS::EC2::EIPAssociation', 'InstanceId')

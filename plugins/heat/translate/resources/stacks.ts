@@ -8,7 +8,7 @@ function childOf(stack: Resource): Entry {
   return child ?? stack.get('TemplateURL').refuse('only a template of the project can be translated with its parent')
 }
 
-/** Whether any text would do for a parameter, as when all that used it is lost. */
+/** Whether a nested template's parameter can take any text, as when everything that used the parameter was left out. */
 function isIdle(child: Entry, name: string): boolean {
   const { type, constraints } = child.parameters[name]
   return type === 'string' && !constraints && !JSON.stringify(child).includes(JSON.stringify({ get_param: name }))

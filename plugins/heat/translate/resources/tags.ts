@@ -4,7 +4,7 @@ import { literal } from '../parameters.ts'
 import type { Part } from '../part.ts'
 import type { Resource } from '../resource.ts'
 
-/** For Nova and Cinder. The tag `Name` is also the name. */
+/** Translates tags to the metadata of Nova and Cinder. The tag `Name` also gives the resource's name. */
 export function nameAndMetadata({ scope, properties }: Resource, applies = (_tag: Part): boolean => true): Entry {
   const metadata = properties
     .get('Tags')
@@ -18,7 +18,7 @@ export function nameAndMetadata({ scope, properties }: Resource, applies = (_tag
   return { name: metadata?.Name, metadata }
 }
 
-/** For Neutron, whose tags are single texts. */
+/** Translates tags for Neutron, whose tags are plain strings. */
 export function nameAndTags(resource: Resource): Entry {
   const { Name: name, ...others } = nameAndMetadata(resource).metadata ?? {}
   const tags = Object.entries(others).map(([key, value]) =>
