@@ -16,7 +16,7 @@ const SSH_FAILED = 255
 const RETRY_DELAY = 2_000
 const SHORTEST_ATTEMPT = 10_000
 /** How long "Permission denied" is retried: sshd can answer before cloud-init has put the key in place. */
-const PATIENCE_WITH_DENIAL = 30_000
+const PERMISSION_DENIED_TIMEOUT = 30_000
 const ASKPASS = `#!/bin/sh\ncase "$1" in *assphrase*) printf '%s\\n' "$SFN_SSH_PASSPHRASE" ;; *) exit 1 ;; esac\n`
 
 export interface Destination {
@@ -87,7 +87,7 @@ async function connectWhenBooted(to: Destination, socket: string, host: SshHost)
   const delayAfter = (attempt: Attempt<ChildProcess | string>): number | undefined => {
     if (attempt.failed || typeof attempt.value !== 'string') return undefined
     if (attempt.value.includes('Permission denied')) firstDenial ??= clock.now()
-    if (clock.now() + RETRY_DELAY > Math.min(deadline, (firstDenial ?? deadline) + PATIENCE_WITH_DENIAL))
+    if (clock.now() + RETRY_DELAY > Math.min(deadline, (firstDenial ?? deadline) + PERMISSION_DENIED_TIMEOUT))
       return undefined
     if (attempt.number === 1) host.ui.info(`Waiting up to ${options.bootTimeout} s for SSH on ${instanceId}.`)
     return RETRY_DELAY

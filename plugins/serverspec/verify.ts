@@ -46,7 +46,7 @@ export async function verify(
   host: Host<Options>,
   junit?: string,
 ): Promise<object> {
-  if (host.sandbox) return rehearse(subjects, host)
+  if (host.sandbox) return reportSandboxRun(subjects, host)
   const limit = pLimit(host.options.concurrency)
   const { instancesOf } = await import('./instances.ts')
   const checkAll = async ({ label, resource, suite }: Subject): Promise<HostReport[]> => {
@@ -82,7 +82,7 @@ export async function verify(
   return { hosts }
 }
 
-function rehearse(subjects: readonly Subject[], { ui }: Host<Options>): object {
+function reportSandboxRun(subjects: readonly Subject[], { ui }: Host<Options>): object {
   for (const { label, suite } of subjects) {
     const specs = suite.files.flatMap((file) => [
       `  ${file}`,

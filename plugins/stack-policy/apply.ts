@@ -3,9 +3,9 @@ import { type Host, SfnError, type StackTree } from 'sfn-ts'
 import { isOurs, policyOf, rulesOf } from './document.ts'
 import { grantsFor, type InlinePolicies, type InlinePolicy, keyOf } from './inline.ts'
 import type { Options } from './options.ts'
-import { type Policed, PolicyService } from './service.ts'
+import { PolicyService, type StackWithPolicy } from './service.ts'
 
-interface Change extends Policed {
+interface Change extends StackWithPolicy {
   readonly label: string
   readonly wanted: string
   /** The rules of the stack's current policy that the wanted policy lacks. */
@@ -51,7 +51,7 @@ async function changesFor(service: PolicyService, tree: StackTree, inline: Inlin
   })
 }
 
-function changeFor({ stack, policy }: Policed, policies: readonly InlinePolicy[], label: string): Change[] {
+function changeFor({ stack, policy }: StackWithPolicy, policies: readonly InlinePolicy[], label: string): Change[] {
   const isForeign = policy !== undefined && !isOurs(policy)
   if (isForeign && policies.length === 0) return []
   const grants = grantsFor(policies, stack.resources)

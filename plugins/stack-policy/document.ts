@@ -16,7 +16,7 @@ const PREFIX = 'LogicalResourceId/'
  * statement allows everything. A policy cannot hold a comment, so the redundant list of actions, which nobody writes by
  * hand, also marks the policy as the plugin's.
  */
-const OPENING = {
+const FIRST_STATEMENT = {
   Effect: 'Allow',
   Action: ['Update:*', 'Update:Delete', 'Update:Modify', 'Update:Replace'],
   Principal: '*',
@@ -38,12 +38,13 @@ export function policyOf(grants: readonly Grant[]): string {
     statement.Resource.push(PREFIX + logicalId)
     statements.set(key, statement)
   }
-  return JSON.stringify({ Statement: [OPENING, ...statements.values()] })
+  return JSON.stringify({ Statement: [FIRST_STATEMENT, ...statements.values()] })
 }
 
 export function isOurs(policy: string): boolean {
   const [first, ...others] = statementsOf(policy)
-  const isOpening = first?.Effect === 'Allow' && String(listOf(first.Action).toSorted()) === String(OPENING.Action)
+  const isOpening =
+    first?.Effect === 'Allow' && String(listOf(first.Action).toSorted()) === String(FIRST_STATEMENT.Action)
   return isOpening && others.every((statement) => rulesIn(statement).every((rule) => /^\w+ [\w*]+ on \w+$/.test(rule)))
 }
 

@@ -5,7 +5,7 @@ import { type InlinePolicies, isEmpty, keyOf, takePolicies } from './inline.ts'
 import { Journal } from './journal.ts'
 import type { Lift } from './lift.ts'
 import { type Options, options } from './options.ts'
-import type { OwedPolicies } from './owed.ts'
+import type { PendingPolicies } from './pending-policies.ts'
 
 /**
  * The plugin is a factory, so that each run has its own state. A run may deploy many stacks, so the state is by stack.
@@ -17,7 +17,7 @@ export default function stackPolicy(): Plugin<Options> {
   const kept = new Map<string, StackTree>()
   const lifts = new Map<string, Lift>()
   /** The pending policies of each stack that this run is creating. */
-  const debts = new Map<string, OwedPolicies>()
+  const pendingByStack = new Map<string, PendingPolicies>()
 
   async function liftOf(stack: StackSummary, host: Host<Options>): Promise<Lift> {
     const { Lift } = await import('./lift.ts')
@@ -29,7 +29,7 @@ export default function stackPolicy(): Plugin<Options> {
   async function restore(nameOrId: string, host: Host<Options>, wait: boolean): Promise<void> {
     const name = nameOrId.split('/')[1] ?? nameOrId
     const isLeftOver = !lifts.has(name) && (await Journal.mayExist(host.config.directory, name))
-    if (isLeftOver && !debts.has(name)) await (await owedTo(name, host)).settle()
+    if (isLeftOver && !pendingByStack.has(name)) await (await pendingPoliciesOf(name, host)).apply()
     const stack = isLeftOver && (await host.provider.findStack(nameOrId))
     await (stack ? await liftOf(stack, host) : lifts.get(name))?.restore({ wait })
   }
@@ -49,7 +49,7 @@ export default function stackPolicy(): Plugin<Options> {
 
   function warnUnset(stackName: string, { ui }: Host<Options>): void {
     if (isEmpty(collected.get(stackName))) return
-    const remedy = debts.has(stackName) ? 'the next command on it' : '`sfn update` with its template'
+    const remedy = pendingByStack.has(stackName) ? 'the next command on it' : '`sfn update` with its template'
     ui.warn(`The policies of ${stackName} are not set. When it has settled, ${remedy} sets them.`)
   }
 
@@ -60,7 +60,7 @@ export default function stackPolicy(): Plugin<Options> {
     if (!event.settled) return warnUnset(event.stackName, host)
     await restore(event.stackName, host, true)
     if (policies) await (await import('./apply.ts')).applyPolicies(host, event.stack, policies)
-    await debts.get(event.stackName)?.forget()
+    await pendingByStack.get(event.stackName)?.discard()
     collected.delete(event.stackName)
   }
 
@@ -79,9 +79,9 @@ export default function stackPolicy(): Plugin<Options> {
     async beforeCreate({ stackName }, host) {
       const policies = collected.get(stackName)
       if (!policies || isEmpty(policies)) return
-      const owed = await owedTo(stackName, host)
-      debts.set(stackName, owed)
-      await owed.note(policies)
+      const pending = await pendingPoliciesOf(stackName, host)
+      pendingByStack.set(stackName, pending)
+      await pending.save(policies)
     },
 
     async beforeUpdate(event, host) {
@@ -109,10 +109,10 @@ export default function stackPolicy(): Plugin<Options> {
 
     async failed({ command, stackName, error }, host) {
       for (const name of stackName === undefined ? lifts.keys() : [stackName]) await restore(name, host, true)
-      const owed = debts.get(stackName ?? '')
-      if (!stackName || !owed || command !== 'create' || error.code === 'OUTCOME_UNKNOWN') return
+      const pending = pendingByStack.get(stackName ?? '')
+      if (!stackName || !pending || command !== 'create' || error.code === 'OUTCOME_UNKNOWN') return
       const isOver = error.code === 'OPERATION_FAILED' || !(await host.provider.findStack(stackName))
-      if (isOver) await owed.forget()
+      if (isOver) await pending.discard()
       else warnUnset(stackName, host)
     },
   })
@@ -123,6 +123,6 @@ function isCloudFormation(host: Host<Options>): boolean {
   return (host.account().provider ?? 'aws') === 'aws'
 }
 
-async function owedTo(stackName: string, host: Host<Options>): Promise<OwedPolicies> {
-  return new (await import('./owed.ts')).OwedPolicies(host, stackName)
+async function pendingPoliciesOf(stackName: string, host: Host<Options>): Promise<PendingPolicies> {
+  return new (await import('./pending-policies.ts')).PendingPolicies(host, stackName)
 }

@@ -7,7 +7,7 @@ import * as z from 'zod/mini'
 import { hasCode, ifMissing } from '../shared/errors.ts'
 
 const HEARTBEAT = 5_000
-const SILENCE_OF_THE_DEAD = 30_000
+const STALE_AFTER = 30_000
 
 const entry = z.object({
   version: z.literal(1),
@@ -51,7 +51,7 @@ export class Journal {
     const [text, { mtimeMs }] = found
     const { owner, policies } = this.#parse(text)
     const seemsAlive = owner.host !== hostname() || (owner.pid !== process.pid && isRunning(owner.pid))
-    return { policies, isHeldElsewhere: seemsAlive && Date.now() - mtimeMs < SILENCE_OF_THE_DEAD }
+    return { policies, isHeldElsewhere: seemsAlive && Date.now() - mtimeMs < STALE_AFTER }
   }
 
   async close(): Promise<void> {

@@ -5,7 +5,7 @@ import { messageOf } from '../shared/errors.ts'
 
 const PARALLEL_CALLS = 4
 
-export interface Policed {
+export interface StackWithPolicy {
   readonly stack: StackTree
   readonly policy: string | undefined
 }
@@ -33,7 +33,7 @@ export class PolicyService {
   }
 
   /** Every stack of a tree with its policy, parents first. */
-  getAll(tree: StackTree): Promise<Policed[]> {
+  getAll(tree: StackTree): Promise<StackWithPolicy[]> {
     const stacksOf = (stack: StackTree): StackTree[] => [stack, ...stack.nested.flatMap(stacksOf)]
     return Promise.all(stacksOf(tree).map(async (stack) => ({ stack, policy: await this.get(stack.id) })))
   }

@@ -56,17 +56,17 @@ export class Blocks {
     const entries = this.#entries.get(keyOf(kind, name)) ?? []
     // A file that re-exports another file's block defines nothing new.
     if (entries.some((entry) => entry.definition === definition)) return
-    const rival = entries.find((entry) => entry.layer === layer)
+    const inSameLayer = entries.find((entry) => entry.layer === layer)
     // A block for this provider wins over a block of the same name that names no provider.
-    if (rival?.definition.options.provider && !definition.options.provider) return
-    if (rival && rival.definition.options.provider === definition.options.provider)
+    if (inSameLayer?.definition.options.provider && !definition.options.provider) return
+    if (inSameLayer && inSameLayer.definition.options.provider === definition.options.provider)
       throw badInput(
         'BLOCK_DUPLICATE',
-        `The ${kind} ${name} is defined in ${rival.file} and in ${file}.`,
+        `The ${kind} ${name} is defined in ${inSameLayer.file} and in ${file}.`,
         'Rename one.',
       )
     this.#entries.set(keyOf(kind, name), [
-      ...entries.filter((entry) => entry !== rival),
+      ...entries.filter((entry) => entry !== inSameLayer),
       { name, file, layer, definition },
     ])
   }

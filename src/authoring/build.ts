@@ -16,7 +16,7 @@ import { placeOf, type Reference, type Source } from './lineage.ts'
 import { isHandle } from './merge.ts'
 
 /** Where a running body comes from, and which declarations the body may repeat. */
-export interface Turn {
+export interface BodyContext {
   readonly via: readonly string[]
   readonly file: string
   readonly pass: Pass
@@ -68,7 +68,7 @@ export class Build {
 
   /** Applies a template on top of the templates that it inherits from, which have already been applied. */
   async apply(source: Source): Promise<void> {
-    if ('fragments' in source) return this.#gather(source.fragments)
+    if ('fragments' in source) return this.#applyFragments(source.fragments)
     const via = [`template ${source.name}`]
     try {
       if ('node' in source) this.draft.merge(source.node.template, { via, place: source.node.locate })
@@ -78,7 +78,7 @@ export class Build {
     }
   }
 
-  author({ via, file, insertedAt }: Turn): Author {
+  author({ via, file, insertedAt }: BodyContext): Author {
     const site = callSite()
     if (this.#isFinished) {
       const message = `${formatPlace(placeOf(site, file))}: this ran after the template ${this.name} was finished.`
@@ -92,7 +92,7 @@ export class Build {
   }
 
   insertDynamic(
-    turn: Turn,
+    context: BodyContext,
     kind: string | Block<'dynamic'>,
     name: string,
     config: object,
@@ -101,15 +101,16 @@ export class Build {
     const { blocks, builtIns } = this.library
     const label = isDefinition(kind, 'dynamic') ? (kind.name ?? '') : String(kind)
     const stack = this.#stackOf('dynamic', kind)
-    const began = this.draft.clock
-    const inserting = turn.insertedAt || stack.length === 0 ? turn : { ...turn, insertedAt: this.author(turn).place }
+    const began = this.draft.declarationCount
+    const inserting =
+      context.insertedAt || stack.length === 0 ? context : { ...context, insertedAt: this.author(context).place }
     let result: unknown
     if (!stack[0] || stack[0].options.layering) {
       const type = builtIns.typeOf(label)
-      if (!type && stack[0]) throw nothingBelow('dynamic', label, formatPlace(placeOf(stack[0].site, turn.file)))
+      if (!type && stack[0]) throw nothingBelow('dynamic', label, formatPlace(placeOf(stack[0].site, context.file)))
       if (!type) throw unknownBlock('dynamic', label, blocks.names('dynamic'), builtIns.names)
       const { resourceSuffixName: suffix = label, ...properties } = config as { resourceSuffixName?: string | null }
-      const t = new Builder(this, { ...turn, via: [...turn.via, `built-in ${label}`] })
+      const t = new Builder(this, { ...context, via: [...context.via, `built-in ${label}`] })
       result = t.resource([name, suffix].filter(Boolean).join('_'), type, properties)
     }
     for (const definition of stack) {
@@ -130,18 +131,21 @@ export class Build {
     return result
   }
 
-  lookUp(turn: Turn, item: string | Block<'registry'>, args: readonly unknown[]): unknown {
+  lookUp(context: BodyContext, item: string | Block<'registry'>, args: readonly unknown[]): unknown {
     const definition = this.#stackOf('registry', item).at(-1)
     if (!definition) throw unknownBlock('registry item', String(item), this.library.blocks.names('registry'))
-    return definition.run(this.#builderFor(turn, `registry ${definition.name}`, definition, this.draft.clock), ...args)
+    return definition.run(
+      this.#builderFor(context, `registry ${definition.name}`, definition, this.draft.declarationCount),
+      ...args,
+    )
   }
 
-  async #gather(fragments: readonly Fragment[]): Promise<void> {
+  async #applyFragments(fragments: readonly Fragment[]): Promise<void> {
     for (const { name, file, definition } of fragments) {
       const via = [`fragment ${name}`]
       try {
         const running = definition.run(this.env, new Builder(this, { via, file, pass: this.#passOver(0) }))
-        await this.#settle(running)
+        await this.#awaitDynamics(running)
         const part = await running
         if (part === undefined || isHandle(part)) continue
         if (!isRecord(part)) throw new TypeError('A fragment returns part of a template, such as { Resources: { … } }.')
@@ -154,23 +158,23 @@ export class Build {
   }
 
   async #run(definition: TemplateDefinition, via: string[], file: string): Promise<void> {
-    const turn = { via, file, pass: this.#passOver(0, definition.options.layering) }
-    await this.#settle(definition.run(new Builder(this, turn)))
+    const context = { via, file, pass: this.#passOver(0, definition.options.layering) }
+    await this.#awaitDynamics(definition.run(new Builder(this, context)))
     for (const component of [definition.options.load ?? []].flat()) {
       const stack = this.#stackOf('component', component)
       if (stack.length === 0) {
         const { message, fix } = unknownBlock('component', String(component), this.library.blocks.names('component'))
         throw badInput('TEMPLATE_FAILED', `${formatPlace(placeOf(definition.site, file))}: ${message}`, fix)
       }
-      const began = this.draft.clock
+      const began = this.draft.declarationCount
       for (const layer of stack.filter((candidate) => !this.#loaded.has(candidate))) {
         this.#loaded.add(layer)
         const label = `component ${layer.name ?? (typeof component === 'string' ? component : '')}`.trim()
-        await this.#settle(layer.run(this.#builderFor(turn, label, layer, began)))
+        await this.#awaitDynamics(layer.run(this.#builderFor(context, label, layer, began)))
       }
     }
     for (const body of definition.lastWords) {
-      await this.#settle(body(new Builder(this, { via: [...via, 'overrides'], file, pass: this.#passOver(0) })))
+      await this.#awaitDynamics(body(new Builder(this, { via: [...via, 'overrides'], file, pass: this.#passOver(0) })))
     }
   }
 
@@ -181,20 +185,20 @@ export class Build {
     return block.options.layering ? this.library.blocks.stackOf(kind, block.name ?? '') : [block]
   }
 
-  #builderFor(turn: Turn, label: string, { options: { layering } }: Definition, began: number): Builder {
-    const pass = layering ? this.#passOver(began, layering, turn.pass) : turn.pass
-    return new Builder(this, { ...turn, via: [...turn.via, label], pass })
+  #builderFor(context: BodyContext, label: string, { options: { layering } }: Definition, began: number): Builder {
+    const pass = layering ? this.#passOver(began, layering, context.pass) : context.pass
+    return new Builder(this, { ...context, via: [...context.via, label], pass })
   }
 
   /** Starts a pass that may declare again the entries that were declared since the count `began`. */
   #passOver(began: number, layering?: Layering, outer?: Pass): Pass {
-    const now = this.draft.clock
+    const now = this.draft.declarationCount
     const mayReopen = (declaredAt: number): boolean =>
       (declaredAt >= began && declaredAt < now) || Boolean(outer?.mayReopen(declaredAt))
     return { replaces: layering === 'override', unanchored: [], mayReopen }
   }
 
-  async #settle(running: unknown): Promise<void> {
+  async #awaitDynamics(running: unknown): Promise<void> {
     await running
     while (this.#pending.length > 0) {
       const failure = await this.#pending.shift()

@@ -7,7 +7,7 @@ import { didYouMean } from '../support/names.ts'
 import type { Entry, Sections, Spelling } from '../template/dialect.ts'
 import type { Template } from '../template/document.ts'
 import { withValueAt } from '../template/outline.ts'
-import type { Build, Turn } from './build.ts'
+import type { BodyContext, Build } from './build.ts'
 import { checkOptions, isDefinition } from './definitions.ts'
 import { fn } from './functions.ts'
 import type { Block, Env, MappingHandle, NestOptions, TemplateBuilder, Untyped } from './language.ts'
@@ -21,12 +21,12 @@ export const NOT_UPLOADED = 'https://example.invalid/not-uploaded.template'
 /** The `t` that one body gets. Each declaration is traced to that body and to the line that made the call. */
 export class Builder implements TemplateBuilder {
   readonly #build: Build
-  readonly #turn: Turn
+  readonly #context: BodyContext
   readonly #spelling: Spelling
 
-  constructor(build: Build, turn: Turn) {
+  constructor(build: Build, context: BodyContext) {
     this.#build = build
-    this.#turn = turn
+    this.#context = context
     this.#spelling = build.library.spelling
   }
 
@@ -103,16 +103,16 @@ export class Builder implements TemplateBuilder {
   }
 
   merge(fragment: object): void {
-    this.#build.draft.merge(fragment, this.#build.author(this.#turn))
+    this.#build.draft.merge(fragment, this.#build.author(this.#context))
   }
 
   dynamic(kind: string | Block<'dynamic'>, name: string, ...[config = {}, attributes]: Untyped[]): Untyped {
-    if (typeof name === 'string') return this.#build.insertDynamic(this.#turn, kind, name, config, attributes)
+    if (typeof name === 'string') return this.#build.insertDynamic(this.#context, kind, name, config, attributes)
     throw new TypeError("t.dynamic takes a name after the kind: t.dynamic('s3_bucket', 'logs').")
   }
 
   registry(item: string | Block<'registry'>, ...args: unknown[]): Untyped {
-    return this.#build.lookUp(this.#turn, item, args)
+    return this.#build.lookUp(this.#context, item, args)
   }
 
   nest(template: Reference, ...rest: (string | NestOptions | undefined)[]): Untyped {
@@ -157,7 +157,7 @@ export class Builder implements TemplateBuilder {
 
   #declare(section: keyof Sections, name: Name, value: unknown): string {
     const id = this.#idOf(name)
-    this.#build.draft.declare(this.#section(section), id, value, this.#build.author(this.#turn), this.#turn.pass)
+    this.#build.draft.declare(this.#section(section), id, value, this.#build.author(this.#context), this.#context.pass)
     return id
   }
 

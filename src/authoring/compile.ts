@@ -67,7 +67,7 @@ export class Compiler {
   async #tree(source: Source, position: Position): Promise<CompiledNode> {
     const { nestPath, parents } = position
     refuseCycle('nests', source, parents)
-    refuseOvergrowth(parents[0] ?? source, nestPath, ++this.#templates)
+    checkTreeSize(parents[0] ?? source, nestPath, ++this.#templates)
     const { nestAt, ...compiled } = await this.#one(source, position)
     const node = { ...compiled, nestPath, children: new Map<string, CompiledNode>() }
     const outline = new Outline(node)
@@ -145,7 +145,7 @@ export class Compiler {
 }
 
 /** Limits the size of the tree: ten templates that each nest the next ten times would make ten billion stacks. */
-function refuseOvergrowth({ file }: Source, nestPath: readonly string[], templates: number): void {
+function checkTreeSize({ file }: Source, nestPath: readonly string[], templates: number): void {
   const fix = 'Split the tree into stacks of their own, joined with --apply-stack.'
   if (nestPath.length > BOUNDS.stackDepth) {
     throw badInput('TOO_DEEP', `${file} nests stacks more than ${BOUNDS.stackDepth} deep, under ${nestPath[0]}.`, fix)

@@ -43,7 +43,7 @@ export class Draft {
   readonly #dialect: Dialect
   readonly #entries: ReadonlyMap<string, Map<string, unknown>>
   readonly #parts = new Map<string, Part & { declaredAt: number }>()
-  #clock = 0
+  #declarationCount = 0
 
   constructor(dialect: Dialect) {
     const { description, transform, metadata, ...withEntries } = dialect.sections
@@ -66,8 +66,8 @@ export class Draft {
   }
 
   /** The number of declarations so far, by which a pass tells the declarations that came before it. */
-  get clock(): number {
-    return this.#clock
+  get declarationCount(): number {
+    return this.#declarationCount
   }
 
   entriesOf(section: string): ReadonlyMap<string, unknown> {
@@ -99,7 +99,7 @@ export class Draft {
     const isRetyped = isResource && typeOf(earlier) !== typeOf(value)
     const action = earlier === undefined ? 'declared' : pass.replaces || isRetyped ? 'replaced' : 'merged'
     entries.set(id, action === 'merged' ? merged(earlier, value, this.#dialect) : value)
-    part.declaredAt = this.#clock++
+    part.declaredAt = this.#declarationCount++
     part.changes.push({ ...author, action, patch: value })
     if (!isResource || !pass.replaces) return
     if (earlier === undefined) pass.unanchored.push(id)
@@ -132,7 +132,7 @@ export class Draft {
     if (patch === null) holder.delete(key)
     else holder.set(key, merged(holder.get(key), patch, this.#dialect))
     const part = this.#part(path)
-    if (action === 'declared') part.declaredAt = this.#clock++
+    if (action === 'declared') part.declaredAt = this.#declarationCount++
     part.changes.push({ ...author, action, patch })
   }
 

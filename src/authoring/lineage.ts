@@ -69,10 +69,10 @@ export class Sources {
   }
 
   /** Lists every template that `source` inherits from or is layered on, the base first, and then `source` itself. */
-  async lineage(source: Source, heirs: readonly Source[] = []): Promise<Source[]> {
-    refuseCycle('inherits from', source, heirs)
+  async lineage(source: Source, descendants: readonly Source[] = []): Promise<Source[]> {
+    refuseCycle('inherits from', source, descendants)
     const parent = 'definition' in source && (await this.#parentOf(source))
-    return [...(parent ? await this.lineage(parent, [...heirs, source]) : []), source]
+    return [...(parent ? await this.lineage(parent, [...descendants, source]) : []), source]
   }
 
   async #parentOf({

@@ -10,7 +10,7 @@ import { COMPILE_STATE } from './compile-parameters.ts'
  * An output of some template in the tree that another template could take as a parameter. Calling `take` adds the
  * outputs and parameters that carry the value there.
  */
-interface Offer {
+interface AvailableOutput {
   readonly name: string
   readonly output: Entry
   /** The nested stack that gives the output. Absent when the output is passed down from the parent. */
@@ -19,33 +19,37 @@ interface Offer {
 }
 
 /** The keys are output names without case, `_` and `-`. */
-type Offers = Map<string, Offer>
+type AvailableOutputs = Map<string, AvailableOutput>
 
 /**
  * Passes each output to the later parameters of the same name, up and down the tree. Shallow nesting also turns each
  * parameter that is left over into a parameter of the parent. Returns the outputs that `node` could give its own
  * parent.
  */
-export function wire(node: TemplateNode, mode: 'deep' | 'shallow', fromAbove: Offers = new Map()): Offers {
+export function wire(
+  node: TemplateNode,
+  mode: 'deep' | 'shallow',
+  fromAbove: AvailableOutputs = new Map(),
+): AvailableOutputs {
   const parent = new Outline(node)
   const { nesting, declarationOf } = parent.dialect
   const available = new Map(fromAbove)
-  const exposed: Offers = new Map()
+  const exposed: AvailableOutputs = new Map()
   for (const [id, child] of node.children) {
     const usable = usableBy(id, node, available)
-    const inner = wire(child, mode, mode === 'deep' ? handedDown(usable, parent, id, new Outline(child)) : undefined)
+    const inner = wire(child, mode, mode === 'deep' ? passedDown(usable, parent, id, new Outline(child)) : undefined)
     for (const [name, parameter] of new Outline(child).entries('parameters')) {
       if (!parent.leavesOpen(id, name)) continue
       // An SSM parameter type takes the name of a stored value, so an output, which is the value itself, does not fit.
-      const offer = isSsmType(String(declarationOf(parameter).Type)) ? undefined : usable.get(loosen(name))
-      if (offer) parent.pass(id, name, offer.take())
+      const candidate = isSsmType(String(declarationOf(parameter).Type)) ? undefined : usable.get(loosen(name))
+      if (candidate) parent.pass(id, name, candidate.take())
       else if (mode === 'shallow' && !parent.get('resources', name))
         parent.pass(id, name, ownParameter(parent, name, nesting.lifted(parameter)))
     }
-    for (const [key, offer] of inner) {
-      const { name, output } = offer
+    for (const [key, candidate] of inner) {
+      const { name, output } = candidate
       const take = (): unknown => {
-        offer.take()
+        candidate.take()
         return nesting.outputValue(id, name)
       }
       available.set(key, { name, output, from: id, take })
@@ -54,8 +58,8 @@ export function wire(node: TemplateNode, mode: 'deep' | 'shallow', fromAbove: Of
     }
   }
   for (const [name, output] of parent.entries('outputs')) {
-    const isOffered = loosen(name) !== loosen(COMPILE_STATE) && conditionOf(output) === undefined
-    if (isOffered) exposed.set(loosen(name), { name, output, take: () => undefined })
+    const isAvailable = loosen(name) !== loosen(COMPILE_STATE) && conditionOf(output) === undefined
+    if (isAvailable) exposed.set(loosen(name), { name, output, take: () => undefined })
   }
   return exposed
 }
@@ -67,12 +71,12 @@ function conditionOf(entry: Entry | undefined): unknown {
 /**
  * Leaves out the outputs of a stack that has another condition than the stack `id`, or that depends on the stack `id`.
  */
-function usableBy(id: string, node: TemplateNode, offers: Offers): Offers {
-  const waiting = [...offers.values()].some(({ from }) => from) ? dependantsOf(id, node.template) : new Set<string>()
+function usableBy(id: string, node: TemplateNode, outputs: AvailableOutputs): AvailableOutputs {
+  const waiting = [...outputs.values()].some(({ from }) => from) ? dependantsOf(id, node.template) : new Set<string>()
   const conditionOn = (stack: string): unknown => conditionOf(new Outline(node).get('resources', stack))
-  const isUsable = ({ from }: Offer): boolean =>
+  const isUsable = ({ from }: AvailableOutput): boolean =>
     !from || (!waiting.has(from) && [undefined, conditionOn(id)].includes(conditionOn(from)))
-  return new Map([...offers].filter(([, offer]) => isUsable(offer)))
+  return new Map([...outputs].filter(([, candidate]) => isUsable(candidate)))
 }
 
 function dependantsOf(id: string, template: Template): Set<string> {
@@ -83,10 +87,10 @@ function dependantsOf(id: string, template: Template): Set<string> {
 }
 
 /** Makes outputs available to the templates below `child`, each through a parameter of `child`. */
-function handedDown(offers: Offers, parent: Outline, id: string, child: Outline): Offers {
-  const handed = [...offers].filter(([, { name }]) => !child.get('resources', name) && parent.argumentsOf(id))
+function passedDown(outputs: AvailableOutputs, parent: Outline, id: string, child: Outline): AvailableOutputs {
+  const passable = [...outputs].filter(([, { name }]) => !child.get('resources', name) && parent.argumentsOf(id))
   return new Map(
-    handed.map(([key, { name, output, take }]) => {
+    passable.map(([key, { name, output, take }]) => {
       const through = (): unknown => {
         if (parent.leavesOpen(id, name)) parent.pass(id, name, take())
         return ownParameter(child, name, child.dialect.nesting.carrier(output, { secret: false }))

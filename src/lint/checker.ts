@@ -13,7 +13,7 @@ export interface Subject {
 }
 
 /** A finding that has no place in a file yet. */
-export interface Remark {
+export interface UnplacedFinding {
   readonly rule: string
   readonly severity: Severity
   readonly message: string
@@ -28,10 +28,10 @@ export interface Remark {
 export interface Checker {
   readonly name: string
   readonly suppressible?: boolean | undefined
-  check(subject: Subject): Promise<Remark[]> | Remark[]
+  check(subject: Subject): Promise<UnplacedFinding[]> | UnplacedFinding[]
 }
 
-export function fault(rule: string, message: string): Remark {
+export function fault(rule: string, message: string): UnplacedFinding {
   return { rule, severity: 'error', message, path: [], isFault: true }
 }
 

@@ -1,7 +1,7 @@
 import type { Severity } from '../settings/lint-types.ts'
 import { isRecord, own, type Path } from '../support/data.ts'
 import { resourcesOf } from '../template/document.ts'
-import { type Checker, type Remark, type Subject, shown } from './checker.ts'
+import { type Checker, type Subject, shown, type UnplacedFinding } from './checker.ts'
 import { readLines } from './lines.ts'
 import { foreignPattern, isTypeName } from './patterns.ts'
 
@@ -29,13 +29,13 @@ const DEFINING: RegExp = /^(?:Ref|Fn::(?:GetAtt|FindInMap|Split|Join|ImportValue
 
 export function customRuleSet(name: string, text: string, file: string): Checker & { readonly size: number } {
   const rules = readLines(text, file, FORM, parseRule)
-  const check = ({ node }: Subject): Remark[] =>
+  const check = ({ node }: Subject): UnplacedFinding[] =>
     resourcesOf(node.template).flatMap(([id, { Type, Properties }]) =>
       rules
         .filter(({ type }) => type === Type && isRecord(Properties))
         .flatMap(({ id: rule, severity, offenders, describe }) =>
           offenders({ path: ['Resources', id, 'Properties'], value: Properties }).map(
-            ({ path, value }): Remark => ({ rule, severity, message: describe(value), path }),
+            ({ path, value }): UnplacedFinding => ({ rule, severity, message: describe(value), path }),
           ),
         ),
     )

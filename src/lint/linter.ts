@@ -2,7 +2,7 @@ import { messageOf, SfnError } from '../support/errors.ts'
 import { isSecret, parametersOf } from '../template/document.ts'
 import type { TemplateNode } from '../template/tree.ts'
 import { Redactor } from '../ui/redactor.ts'
-import { type Checker, fault, type Remark, type Subject, uniqueBy } from './checker.ts'
+import { type Checker, fault, type Subject, type UnplacedFinding, uniqueBy } from './checker.ts'
 import type { Finding } from './contract.ts'
 import { displayPath } from './files.ts'
 import { evaluationFailure } from './guard/on-engine.ts'
@@ -57,22 +57,22 @@ export class Linter {
   async #check(checker: Checker, subject: Subject): Promise<LintResult> {
     const { name, suppressible = true } = checker
     const { node } = subject
-    const remarks = await remarksOf(checker, subject)
-    const isHidden = (remark: Remark): boolean =>
+    const remarks = await findingsOf(checker, subject)
+    const isHidden = (remark: UnplacedFinding): boolean =>
       suppressible && !remark.isFault && this.#options.isSuppressed(name, remark, node)
     const placed = (wanted: boolean): Finding[] =>
       remarks.filter((remark) => isHidden(remark) === wanted).map((remark) => this.#place(name, remark, node))
     return { findings: placed(false), suppressed: placed(true) }
   }
 
-  #place(ruleSet: string, { rule, severity, message, path }: Remark, node: TemplateNode): Finding {
+  #place(ruleSet: string, { rule, severity, message, path }: UnplacedFinding, node: TemplateNode): Finding {
     const { file, line = 1, column = 1 } = node.locate(path)
     const place = { file: displayPath(file, this.#options.cwd), line, column }
     return { ...place, ruleSet, rule, severity, message: this.redact(message), path }
   }
 }
 
-async function remarksOf(checker: Checker, subject: Subject): Promise<Remark[]> {
+async function findingsOf(checker: Checker, subject: Subject): Promise<UnplacedFinding[]> {
   try {
     return await checker.check(subject)
   } catch (thrown) {

@@ -1,5 +1,5 @@
 import { badInput } from '../support/errors.ts'
-import { within } from '../support/patience.ts'
+import { runWithTimeout } from '../support/timeout.ts'
 
 /** Whether text has the form of a resource type. A rule for a malformed type would never apply, and so always pass. */
 export function isTypeName(text: unknown): text is string {
@@ -7,7 +7,7 @@ export function isTypeName(text: unknown): text is string {
 }
 
 const RESPELLINGS: Readonly<Record<string, string>> = { '\\A': '^', '\\Z': '$', '\\z': '$', '(?P<': '(?<' }
-const PATIENCE_SECONDS = 2
+const TIMEOUT_SECONDS = 2
 
 export type Pattern = Pick<RegExp, 'test' | 'exec'>
 
@@ -18,12 +18,12 @@ export function foreignPattern(source: string): Pattern {
   // Without the `u` flag, `\p{L}` would silently mean "p{L}". The flag is not always set, as it refuses escapes such as
   // `\:`.
   const expression = new RegExp(body, /\\p\{/i.test(body) ? `${flags}u` : flags)
-  let isHopeless = false
+  let hasTimedOut = false
   const exec = (text: string): RegExpExecArray | null => {
-    const match = isHopeless ? undefined : within(PATIENCE_SECONDS * 1000, () => expression.exec(text))
+    const match = hasTimedOut ? undefined : runWithTimeout(TIMEOUT_SECONDS * 1000, () => expression.exec(text))
     if (match !== undefined) return match
-    isHopeless = true
-    const message = `The pattern ${source} takes more than ${PATIENCE_SECONDS} s on one value.`
+    hasTimedOut = true
+    const message = `The pattern ${source} takes more than ${TIMEOUT_SECONDS} s on one value.`
     throw badInput('RULES_INVALID', message, 'Rewrite it with no repetition inside a repetition, as there is in (a+)+.')
   }
   return { exec, test: (text: string): boolean => exec(text) !== null }

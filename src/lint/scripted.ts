@@ -5,7 +5,7 @@ import { formatPath, isRecord, type Path } from '../support/data.ts'
 import { messageOf } from '../support/errors.ts'
 import { suggesting } from '../support/names.ts'
 import type { Template } from '../template/document.ts'
-import { type Checker, fault, type Remark, type Subject, shown } from './checker.ts'
+import { type Checker, fault, type Subject, shown, type UnplacedFinding } from './checker.ts'
 import type { Context, Definition, Rule, RuleSet } from './contract.ts'
 import { pathsOf } from './offenders.ts'
 import { compileQuery, type Match } from './path-query.ts'
@@ -34,7 +34,7 @@ export function scriptedRuleSet(written: unknown, refuse: Refuse): Checker {
   return {
     name,
     suppressible,
-    async check({ node, values, region }: Subject): Promise<Remark[]> {
+    async check({ node, values, region }: Subject): Promise<UnplacedFinding[]> {
       // Each rule gets a copy of the template, so that no rule can change what is deployed or what the next rule sees.
       const remarks = rules.map((run) => run(structuredClone(node.template), { parameters: { ...values }, region }))
       return (await Promise.all(remarks)).flat()
@@ -47,7 +47,7 @@ function checkKeys(written: object, known: readonly string[], refuse: Refuse): v
   if (stray !== undefined) throw refuse(suggesting(`unknown key "${stray}".`, stray, known), stray)
 }
 
-function compileRule(id: string, rule: Rule, refuse: Refuse): (...args: Parameters<Run>) => Promise<Remark[]> {
+function compileRule(id: string, rule: Rule, refuse: Refuse): (...args: Parameters<Run>) => Promise<UnplacedFinding[]> {
   if (!isRecord(rule)) throw refuse('expected a failMessage and definitions.')
   checkKeys(rule, ['failMessage', 'severity', 'definitions'], refuse)
   const { failMessage, severity = 'error', definitions } = rule as Rule

@@ -3,9 +3,9 @@ import picomatch from 'picomatch'
 import type { LintSettings } from '../settings/lint-types.ts'
 import { isRecord, listOf, own } from '../support/data.ts'
 import type { TemplateNode } from '../template/tree.ts'
-import type { Remark } from './checker.ts'
+import type { UnplacedFinding } from './checker.ts'
 
-export type Suppressor = (ruleSet: string, remark: Remark, node: TemplateNode) => boolean
+export type Suppressor = (ruleSet: string, remark: UnplacedFinding, node: TemplateNode) => boolean
 
 /** Makes a test of whether the settings, the template's `Metadata` or the resource's `Metadata` hide a finding. */
 export function suppressor({ ignore = [] }: LintSettings, directory: string): Suppressor {

@@ -48,18 +48,18 @@ export async function follow(
       events.push(event)
       watcher.onEvent(event)
     }, wanted)
-  const lastWord = (): string | undefined => events.findLast((event) => isEndOf(operation, event))?.status
+  const finalStatus = (): string | undefined => events.findLast((event) => isEndOf(operation, event))?.status
 
   const poll = async (): Promise<string | undefined> => {
     quietPolls++
     await read()
-    if (lastWord() || quietPolls === 0 || quietPolls % QUIET_POLLS_PER_STATUS_CHECK > 0) return lastWord()
+    if (finalStatus() || quietPolls === 0 || quietPolls % QUIET_POLLS_PER_STATUS_CHECK > 0) return finalStatus()
     // Until this operation's first event arrives, the stack's status may still be that of the previous operation.
     if (events.length === 0 && quietPolls < QUIET_POLLS_BEFORE_TRUSTING_STATUS) return undefined
     const status = (await provider.findStack(operation.stackId))?.status
     if (status && isInProgress(status)) return undefined
     await read()
-    return lastWord() ?? status ?? 'DELETE_COMPLETE'
+    return finalStatus() ?? status ?? 'DELETE_COMPLETE'
   }
 
   const delayAfter = (attempt: Attempt<string | undefined>): number | undefined => {
@@ -103,12 +103,12 @@ export function firstCause(events: readonly TreeEvent[]): TreeEvent | undefined 
   const real = inOrder.filter(
     ({ reason = '' }) => !/^Resource \w+ cancelled|^User Initiated$|^Initiated by parent/i.test(reason),
   )
-  const isEcho = ({ reason = '', ...event }: TreeEvent): boolean =>
+  const repeatsNestedFailure = ({ reason = '', ...event }: TreeEvent): boolean =>
     isStack(event) && /^Embedded stack|^The following resource/.test(reason)
   // A missing export or a timeout fails no resource: only the stack's own event gives the reason.
-  const isTurningPoint = (event: TreeEvent): boolean => isAboutTheStack(event) && !GOING_FORWARD.test(event.status)
-  const signs = real.filter((event) => isFailure(event.status) || isTurningPoint(event))
-  return signs.find((event) => !isEcho(event)) ?? signs[0]
+  const isStackFailure = (event: TreeEvent): boolean => isAboutTheStack(event) && !GOING_FORWARD.test(event.status)
+  const failures = real.filter((event) => isFailure(event.status) || isStackFailure(event))
+  return failures.find((event) => !repeatsNestedFailure(event)) ?? failures[0]
 }
 
 export function pathOf(event: TreeEvent): string[] {

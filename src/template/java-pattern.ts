@@ -1,5 +1,5 @@
 import { own } from '../support/data.ts'
-import { within } from '../support/patience.ts'
+import { runWithTimeout } from '../support/timeout.ts'
 
 const POSIX_CLASSES: Readonly<Record<string, string>> = {
   Lower: 'a-z',
@@ -17,7 +17,7 @@ const ANCHORS: Readonly<Record<string, string>> = { '\\A': '^', '\\z': '$', '\\Z
 const TOKEN: RegExp = /\\Q.*?(?:\\E|$)|\\[pP]\{[^}]*\}|\\x[\da-fA-F]{2}|\\u[\da-fA-F]{4}|\\.|\{\d+,?\d*\}|\[\^?|&&|./gsu
 const SHORTHAND: RegExp = /^\\(?:[dDwWsS]$|[pP]\{)/
 // A pattern can backtrack for hours. That is for the service to suffer, not the user.
-const PATIENCE_MILLISECONDS = 250
+const TIMEOUT_MILLISECONDS = 250
 
 /** Whether a Java pattern matches all of `value`, or `undefined` where JavaScript might not agree with Java. */
 export function matchesJavaPattern(pattern: string, value: string): boolean | undefined {
@@ -29,7 +29,7 @@ export function matchesJavaPattern(pattern: string, value: string): boolean | un
   try {
     // Compiled alone first, so that an unbalanced `)` cannot pair up with our own group.
     const whole = new RegExp(`^(?:${new RegExp(source, 'u').source})$`, ignoresCase ? 'iu' : 'u')
-    return within(PATIENCE_MILLISECONDS, () => whole.test(value))
+    return runWithTimeout(TIMEOUT_MILLISECONDS, () => whole.test(value))
   } catch {
     return undefined
   }

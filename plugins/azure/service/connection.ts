@@ -32,12 +32,12 @@ export class Connection {
     this.#signal = host.signal
     this.#ui = host.ui
     this.#sdk = loadSdk(host.config.directory, account.credential)
-    this.#client = new this.#sdk.Client(guarded(this.#sdk.credential, host), account.subscriptionId, {
+    this.#client = new this.#sdk.Client(wrapCredential(this.#sdk.credential, host), account.subscriptionId, {
       endpoint: account.endpoint,
       $host: account.endpoint,
       userAgentOptions: { userAgentPrefix: 'sfn' },
     })
-    this.#client.pipeline.addPolicy(supervision(host.signal))
+    this.#client.pipeline.addPolicy(requestPolicy(host.signal))
   }
 
   async call<Result>(doing: string, call: Call<Result>): Promise<Result> {
@@ -90,7 +90,7 @@ export class Connection {
 }
 
 /** Limits the time of each request, and refuses a web page, which the SDK would read as an empty stack. */
-function supervision(signal: AbortSignal): Policy {
+function requestPolicy(signal: AbortSignal): Policy {
   return {
     name: 'sfnSupervision',
     async sendRequest(request, next): ReturnType<Policy['sendRequest']> {
@@ -104,7 +104,7 @@ function supervision(signal: AbortSignal): Policy {
 }
 
 /** Wraps a credential to hide its tokens in all output, and to tell a failed sign-in from a failed request. */
-function guarded(credential: Credential, { ui }: Host): Credential {
+function wrapCredential(credential: Credential, { ui }: Host): Credential {
   return {
     async getToken(scopes, options): ReturnType<Credential['getToken']> {
       try {

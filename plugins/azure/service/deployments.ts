@@ -40,7 +40,7 @@ export interface Step extends StackResource {
 }
 
 /** A deployment in the tree under a stack. */
-export interface Branch {
+export interface DeploymentNode {
   readonly id: string
   readonly verb: Verb
   readonly rootId: string
@@ -52,37 +52,37 @@ export interface Branch {
  */
 export class Deployments {
   readonly #connection: Connection
-  readonly #nested = new Map<string, Branch>()
+  readonly #nested = new Map<string, DeploymentNode>()
 
   constructor(connection: Connection) {
     this.#connection = connection
   }
 
   /** Finds a nested deployment, which is known only once its parent has been read. */
-  nested(id: string): Branch | undefined {
+  nested(id: string): DeploymentNode | undefined {
     return this.#nested.get(id)
   }
 
   /** Lists a deployment's steps, oldest first. Azure prunes old deployments, and a pruned deployment has no steps. */
-  async stepsOf(branch: Branch): Promise<Step[]> {
+  async stepsOf(node: DeploymentNode): Promise<Step[]> {
     const operations: DeploymentOperation[] = []
-    for (let link: string | undefined = `${branch.id}/operations`; link; ) {
+    for (let link: string | undefined = `${node.id}/operations`; link; ) {
       const page: Page | undefined = await this.#connection.read<Page>(link)
       operations.push(...(page?.value ?? []))
       link = page?.nextLink
     }
-    const steps = operations.flatMap((operation) => stepOf(operation, branch.verb))
+    const steps = operations.flatMap((operation) => stepOf(operation, node.verb))
     for (const { physicalId: id } of steps.filter(({ isStack }) => isStack))
-      this.#nested.set(id, { ...branch, id, parentId: this.#nested.has(branch.id) ? branch.id : branch.rootId })
+      this.#nested.set(id, { ...node, id, parentId: this.#nested.has(node.id) ? node.id : node.rootId })
     return steps.sort((a, b) => a.time.getTime() - b.time.getTime())
   }
 
   /** Like `stepsOf`, but does not enter a nested deployment whose name another stack has since taken. */
-  async resourcesOf(branch: Branch): Promise<StackResource[]> {
-    const steps = (await this.stepsOf(branch)).map(({ time, ...resource }) => resource)
+  async resourcesOf(node: DeploymentNode): Promise<StackResource[]> {
+    const steps = (await this.stepsOf(node)).map(({ time, ...resource }) => resource)
     if (!steps.some(({ isStack }) => isStack)) return steps
     const runOf = async (id: string): Promise<string | undefined> => (await this.#read(id))?.properties.correlationId
-    const run = await runOf(branch.id)
+    const run = await runOf(node.id)
     return Promise.all(
       steps.map(async (step) => ({ ...step, isStack: step.isStack && (await runOf(step.physicalId)) === run })),
     )
@@ -91,13 +91,13 @@ export class Deployments {
   /** The IDs of these resources, and of everything nested in them at any depth. */
   async idsUnder(resources: readonly StackResource[]): Promise<string[]> {
     const lists = resources.map(async ({ physicalId, isStack }) => {
-      const branch = isStack ? this.nested(physicalId ?? '') : undefined
-      return [physicalId ?? '', ...(branch ? await this.idsUnder(await this.resourcesOf(branch)) : [])]
+      const node = isStack ? this.nested(physicalId ?? '') : undefined
+      return [physicalId ?? '', ...(node ? await this.idsUnder(await this.resourcesOf(node)) : [])]
     })
     return (await Promise.all(lists)).flat()
   }
 
-  async asStack({ id, verb, rootId, parentId }: Branch): Promise<Stack | undefined> {
+  async asStack({ id, verb, rootId, parentId }: DeploymentNode): Promise<Stack | undefined> {
     const deployment = await this.#read(id)
     if (!deployment) return undefined
     const { name, properties } = deployment

@@ -4,7 +4,7 @@ import { badInput, hasCode } from '../../shared/errors.ts'
 import { isSame } from '../data.ts'
 import type { AzureAccount } from './account.ts'
 import type { Connection } from './connection.ts'
-import { type Branch, Deployments } from './deployments.ts'
+import { type DeploymentNode, Deployments } from './deployments.ts'
 import { causeOf } from './errors.ts'
 import { Journal } from './journal.ts'
 import { BARE, resourceAt, STACK_TYPE, summaryOf, type Verb, valuesOf, verbOf } from './shapes.ts'
@@ -60,7 +60,7 @@ export class AzureReader implements StackReader {
     const stack = await this.fetch(nameOrId)
     if (!stack) return []
     const { deploymentId, resources, failedResources } = stack.properties ?? {}
-    const deployed = deploymentId ? await this.#deployments.resourcesOf(this.#branch(stack, deploymentId)) : []
+    const deployed = deploymentId ? await this.#deployments.resourcesOf(this.#node(stack, deploymentId)) : []
     const known = new Set((await this.#deployments.idsUnder(deployed)).map((id) => id.toLowerCase()))
     const others = (resources ?? []).flatMap(({ id = '', status }): StackResource[] => {
       if (known.has(id.toLowerCase())) return []
@@ -87,7 +87,7 @@ export class AzureReader implements StackReader {
     if (!stack) journal.recordGone()
     else if (!journal.isStale(stack)) {
       const deploymentId = journal.deploymentOf(stack)
-      journal.recordStack(stack, deploymentId ? await this.#deployments.stepsOf(this.#branch(stack, deploymentId)) : [])
+      journal.recordStack(stack, deploymentId ? await this.#deployments.stepsOf(this.#node(stack, deploymentId)) : [])
     }
     yield* journal.newestFirst
   }
@@ -158,7 +158,7 @@ export class AzureReader implements StackReader {
     return this.#journals.get(stack.id?.toLowerCase() ?? '')?.verb ?? verbOf(stack)
   }
 
-  #branch(stack: DeploymentStack, id: string): Branch {
+  #node(stack: DeploymentStack, id: string): DeploymentNode {
     const [verb, rootId = ''] = [this.#verbOf(stack), stack.id]
     // A deletion runs no deployment, so the last deployment still describes the resources that were created.
     return { id, verb: verb === 'DELETE' ? 'CREATE' : verb, rootId, parentId: rootId }

@@ -11,7 +11,7 @@ const SCHEMA: z.ZodMiniType<HeatAccount & { cloud?: string }> = section(
 /**
  * Groups of keys that are alternatives. A source that gives any key of a group hides the whole group in weaker sources.
  */
-const RIVALS: readonly (readonly Key[])[] = [
+const ALTERNATIVE_KEYS: readonly (readonly Key[])[] = [
   ['username', 'userId'],
   ['userDomainName', 'userDomainId'],
   ['projectName', 'projectId'],
@@ -47,7 +47,7 @@ export function keystoneAt(authUrl: string): string {
 
 function over(weaker: HeatAccount, stronger: HeatAccount): HeatAccount {
   const given = Object.entries(stronger).filter(([, value]) => value)
-  const overruled = RIVALS.filter((group) => group.some((key) => stronger[key])).flat()
+  const overruled = ALTERNATIVE_KEYS.filter((group) => group.some((key) => stronger[key])).flat()
   const kept = Object.entries(weaker).filter(([key]) => !overruled.includes(key as Key))
   return { ...Object.fromEntries([...kept, ...given]), authType: methodOf(stronger) ?? methodOf(weaker) }
 }

@@ -1,7 +1,7 @@
 import type { Entry, Host, ProviderAccount } from 'sfn-ts'
 import { resolveAccount } from './account.ts'
-import { type Exchange, type Line, type Reply, refusal, send } from './http.ts'
-import { Keystone, type Pass } from './keystone.ts'
+import { type Exchange, type Reply, type RequestContext, refusal, send } from './http.ts'
+import { Keystone, type Session } from './keystone.ts'
 
 export interface Call extends Pick<Exchange, 'doing' | 'body'> {
   readonly method?: Exchange['method']
@@ -19,7 +19,7 @@ const LOGINS: WeakMap<object, Map<string, Keystone>> = new WeakMap()
 /** A client for version 1 of the Orchestration API, in one project. */
 export class Api {
   readonly #keystone: Keystone
-  readonly line: Line
+  readonly context: RequestContext
 
   static async open(written: ProviderAccount, host: Host): Promise<Api> {
     const account = await resolveAccount(written, host)
@@ -29,13 +29,13 @@ export class Api {
     return new Api(keystone, host)
   }
 
-  private constructor(keystone: Keystone, line: Line) {
+  private constructor(keystone: Keystone, context: RequestContext) {
     this.#keystone = keystone
-    this.line = line
+    this.context = context
   }
 
   async region(): Promise<string> {
-    const { region, endpoint } = await this.#keystone.pass(this.line)
+    const { region, endpoint } = await this.#keystone.session(this.context)
     return region ?? new URL(endpoint).host
   }
 
@@ -81,12 +81,12 @@ export class Api {
 
   async #reply(call: Call): Promise<Reply> {
     const query = call.query ? `?${new URLSearchParams(call.query)}` : ''
-    const using = ({ endpoint, token }: Pass): Promise<Reply> =>
-      send({ ...exchangeOf(call), url: endpoint + call.path + query, token }, this.line)
-    const pass = await this.#keystone.pass(this.line)
-    const reply = await using(pass)
+    const using = ({ endpoint, token }: Session): Promise<Reply> =>
+      send({ ...exchangeOf(call), url: endpoint + call.path + query, token }, this.context)
+    const session = await this.#keystone.session(this.context)
+    const reply = await using(session)
     // A token can be revoked at any time, so a 401 leads to one new login.
-    return reply.status === 401 && pass.token ? using(await this.#keystone.pass(this.line, pass)) : reply
+    return reply.status === 401 && session.token ? using(await this.#keystone.session(this.context, session)) : reply
   }
 }
 

@@ -21,7 +21,7 @@ export interface Reply {
   readonly json: Entry | undefined
 }
 
-export type Line = Pick<Host, 'clock' | 'signal' | 'ui'>
+export type RequestContext = Pick<Host, 'clock' | 'signal' | 'ui'>
 
 const ATTEMPTS = 3
 const FIRST_WAIT = 200
@@ -43,7 +43,7 @@ export function checkUrl(url: string, what: string): string {
 /**
  * Sends a request and returns the reply whatever its status. Redirects are not followed, as they could leak the token.
  */
-export async function send(exchange: Exchange, line: Line): Promise<Reply> {
+export async function send(exchange: Exchange, context: RequestContext): Promise<Reply> {
   const delayAfter = (attempt: Attempt<Reply>): number | undefined => {
     const reply = attempt.failed ? undefined : attempt.value
     const isTransient = !reply || reply.status >= 502 ? exchange.isRepeatable : reply.status === 429
@@ -52,15 +52,15 @@ export async function send(exchange: Exchange, line: Line): Promise<Reply> {
     return Math.min(LONGEST_WAIT, requested || FIRST_WAIT * attempt.number ** 2)
   }
   try {
-    return await retry(() => sendOnce(exchange, line), delayAfter, line)
+    return await retry(() => sendOnce(exchange, context), delayAfter, context)
   } catch (thrown) {
-    if (!line.signal.aborted) throw thrown
+    if (!context.signal.aborted) throw thrown
     const fix = exchange.isRepeatable ? undefined : MAY_HAVE_ARRIVED
     throw new SfnError('INTERRUPTED', 'Interrupted.', { exitCode: 130, fix })
   }
 }
 
-async function sendOnce(exchange: Exchange, { ui, signal }: Line): Promise<Reply> {
+async function sendOnce(exchange: Exchange, { ui, signal }: RequestContext): Promise<Reply> {
   const { method, url, token, body } = exchange
   try {
     const response = await fetch(url, {

@@ -1,12 +1,12 @@
 import { type Entry, SfnError } from 'sfn-ts'
 import { badInput } from '../../shared/errors.ts'
 import { keystoneAt } from './account.ts'
-import { checkUrl, type Line, refusal, send } from './http.ts'
+import { checkUrl, type RequestContext, refusal, send } from './http.ts'
 import type { HeatAccount } from './keys.ts'
 import { type Login, loginFor, missing } from './login.ts'
 
 /** The result of a login: Heat's endpoint, and the token for it. */
-export interface Pass {
+export interface Session {
   readonly endpoint: string
   readonly region: string | undefined
   readonly token: string | undefined
@@ -21,24 +21,24 @@ const USED_SHARE_OF_LIFETIME = 0.5
 export class Keystone {
   readonly #account: HeatAccount
   #login: Login | undefined
-  #pass: Pass | undefined
-  #pending: Promise<Pass> | undefined
+  #session: Session | undefined
+  #pending: Promise<Session> | undefined
 
   constructor(account: HeatAccount) {
     this.#account = account
   }
 
   /** Returns a valid login. `rejected` is a login that Heat has just refused, and that must not be returned again. */
-  async pass(line: Line, rejected?: Pass): Promise<Pass> {
-    if (this.#pass && this.#pass !== rejected && Date.now() < this.#pass.renewAt) return this.#pass
-    this.#pending ??= this.#fetch(line).finally(() => {
+  async session(context: RequestContext, rejected?: Session): Promise<Session> {
+    if (this.#session && this.#session !== rejected && Date.now() < this.#session.renewAt) return this.#session
+    this.#pending ??= this.#fetch(context).finally(() => {
       this.#pending = undefined
     })
-    this.#pass = await this.#pending
-    return this.#pass
+    this.#session = await this.#pending
+    return this.#session
   }
 
-  async #fetch(line: Line): Promise<Pass> {
+  async #fetch(context: RequestContext): Promise<Session> {
     const { authType, authUrl, endpoint, region } = this.#account
     if (authType === 'none')
       return {
@@ -49,12 +49,12 @@ export class Keystone {
       }
 
     const keystone = keystoneAt(checkUrl(authUrl ?? missing('authUrl'), 'authUrl'))
-    this.#login ??= await loginFor(this.#account, line.ui)
+    this.#login ??= await loginFor(this.#account, context.ui)
     const { auth, secret } = this.#login
     const exchange = { doing: `log in to ${keystone}`, url: `${keystone}/auth/tokens`, isRepeatable: true }
-    const reply = await send({ ...exchange, method: 'POST', body: { auth } }, line)
+    const reply = await send({ ...exchange, method: 'POST', body: { auth } }, context)
     const [token, about] = [reply.headers.get('x-subject-token'), reply.json?.token]
-    if (token) line.ui.hide(token)
+    if (token) context.ui.hide(token)
     if (reply.status >= 300 || !token || !about) throw without(secret, refusal(exchange, reply))
 
     // Only the token's lifetime is used, because Keystone's clock need not agree with this machine's.

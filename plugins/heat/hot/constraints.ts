@@ -12,7 +12,7 @@ const BOOLEAN: RegExp = /^\s*(?:true|false|yes|no|on|off|[tfyn10])\s*$/i
 // Matches regular-expression syntax that Python and JavaScript read differently. They also differ on non-ASCII text.
 const NOT_PORTABLE: RegExp = /\(\?[^:=!]|\\[^dDwWsSbB\W]|\{,|\[\^?\]/
 // A pattern can backtrack for hours. After this time sfn gives up, and leaves the check to Heat.
-const PATIENCE_MILLISECONDS = 250
+const TIMEOUT_MILLISECONDS = 250
 
 /** Says why Heat is certain to refuse a value. A `custom_constraint` needs the cloud, so only Heat checks it. */
 export function violation(rules: Rules, text: string): string | undefined {
@@ -60,7 +60,7 @@ function fails(pattern: string, text: string): boolean {
   if (NOT_PORTABLE.test(pattern) || /[^ -~]/.test(text)) return false
   try {
     const whole = new RegExp(`^(?:${new RegExp(pattern).source})$`)
-    return !runInNewContext('whole.test(text)', { whole, text }, { timeout: PATIENCE_MILLISECONDS })
+    return !runInNewContext('whole.test(text)', { whole, text }, { timeout: TIMEOUT_MILLISECONDS })
   } catch {
     return false
   }

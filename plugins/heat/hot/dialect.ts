@@ -1,6 +1,6 @@
 import type { Dialect, Entry } from 'sfn-ts'
+import { bundleFiles } from './bundle-files.ts'
 import { callOf, isTemplateFile } from './document.ts'
-import { enclose } from './enclosures.ts'
 import { declarationOf } from './parameters.ts'
 import { problemsIn } from './problems.ts'
 
@@ -22,7 +22,7 @@ const NESTING: Dialect['nesting'] = {
   }),
   lifted: (parameter) => parameter,
   relay: (_, value) => ({ value }),
-  enclose,
+  enclose: bundleFiles,
 }
 
 /** The Heat Orchestration Template format. */

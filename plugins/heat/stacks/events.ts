@@ -16,7 +16,7 @@ export class Events {
   readonly #stackId: string
   readonly #resources = new Map<string, HeatResource>()
   /** Converted events are cached, because an event never changes and each poll reads the newest events again. */
-  readonly #told = new Map<string, StackEvent>()
+  readonly #converted = new Map<string, StackEvent>()
 
   constructor(api: Api, reader: Reader, stackId: string) {
     this.#api = api
@@ -33,7 +33,7 @@ export class Events {
     let nextStatus: string | undefined
     for await (const event of this.#raw(EVENTS_PER_PAGE)) {
       const isOwn = event.physical_resource_id === this.#stackId
-      const told = this.#told.get(event.id) ?? {
+      const converted = this.#converted.get(event.id) ?? {
         id: event.id,
         stackId: this.#stackId,
         time: timeOf(event.event_time),
@@ -42,8 +42,8 @@ export class Events {
         ...(await (isOwn ? this.#ofStack(event, nextStatus) : this.#ofResource(event))),
       }
       if (isOwn) nextStatus = event.resource_status
-      this.#told.set(event.id, told)
-      yield told
+      this.#converted.set(event.id, converted)
+      yield converted
     }
   }
 
@@ -93,7 +93,7 @@ export class Events {
       const isStarting = resource?.resource_status === 'CREATE_IN_PROGRESS' && !isUuid(resource.physical_resource_id)
       return isStarting && look.number < LOOKS_FOR_NESTED_STACK ? MILLISECONDS_BETWEEN_LOOKS : undefined
     }
-    const id = (await retry(() => this.#lookUp(name), delayAfter, this.#api.line))?.physical_resource_id
+    const id = (await retry(() => this.#lookUp(name), delayAfter, this.#api.context))?.physical_resource_id
     return isUuid(id) ? id : null
   }
 }

@@ -5,7 +5,7 @@ import type { ReadOnlyProvider } from '../../providers/access.ts'
 import type { Settings } from '../../settings/types.ts'
 import { defined } from '../../support/data.ts'
 import type { TemplateNode } from '../../template/tree.ts'
-import { speakingOf } from '../../ui/speaking.ts'
+import { prefixedTerminal } from '../../ui/prefixed-terminal.ts'
 import type { Terminal } from '../../ui/terminal.ts'
 import type { PluginSet } from './plugin-set.ts'
 import type { Providers } from './providers.ts'
@@ -48,7 +48,7 @@ export function forStack(context: Context, stackName: string): Context {
   return Object.freeze({
     ...withSettings(context, defined({ location })),
     stackName,
-    terminal: speakingOf(context.runtime.terminal, stackName),
+    terminal: prefixedTerminal(context.runtime.terminal, stackName),
     member: { isElsewhere: location !== context.settings.location },
   })
 }

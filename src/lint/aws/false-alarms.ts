@@ -24,7 +24,7 @@ type Declarations = Record<string, ParameterDeclaration>
 const UPLOADED = 'https://s3.amazonaws.com/bucket/nested.template'
 
 /** Copies a template, with changes that keep the engine from reporting false alarms. */
-export function presented({ node, supplied }: Subject): Template {
+export function preparedForEngine({ node, supplied }: Subject): Template {
   const template = structuredClone(node.template)
   // The engine treats a default as the parameter's value, and would also quote a secret default in its messages.
   for (const [name, declaration] of parametersOf(template)) {
@@ -51,7 +51,7 @@ export function presented({ node, supplied }: Subject): Template {
  */
 export async function withoutExcludedValues(template: Template, judge: Judge): Promise<Diagnostic[]> {
   const opinions = new Map<string, Promise<readonly Diagnostic[]>>()
-  const opinionWith = (changed: Declarations): Promise<readonly Diagnostic[]> => {
+  const diagnosticsWith = (changed: Declarations): Promise<readonly Diagnostic[]> => {
     const key = JSON.stringify(changed)
     const opinion = opinions.get(key) ?? judge({ ...template, Parameters: { ...template.Parameters, ...changed } })
     opinions.set(key, opinion)
@@ -61,12 +61,14 @@ export async function withoutExcludedValues(template: Template, judge: Judge): P
     const site = siteOf(diagnostic, template)
     const narrowed = diagnostic.severity === 'INFO' ? {} : narrow(template, conditionsOn(diagnostic, site, template))
     if (Object.keys(narrowed).length === 0) return [diagnostic]
-    const again = (await opinionWith(narrowed)).filter((second) => isSameComplaint(diagnostic, second))
+    const again = (await diagnosticsWith(narrowed)).filter((second) => isSameDiagnostic(diagnostic, second))
     if (again.length > 0 || site.isComputed || site.path[0] === 'Parameters') return again
     // The engine skips much of a branch that holds an unknown value, so the branch is also checked with placeholder
     // values.
-    const withStandIns = await opinionWith(standIns(narrowed))
-    return withStandIns.filter((other) => isSameComplaint(diagnostic, other) && other.message === diagnostic.message)
+    const withPlaceholders = await diagnosticsWith(placeholders(narrowed))
+    return withPlaceholders.filter(
+      (other) => isSameDiagnostic(diagnostic, other) && other.message === diagnostic.message,
+    )
   }
   return (await Promise.all((await judge(template)).map(review))).flat()
 }
@@ -74,7 +76,7 @@ export async function withoutExcludedValues(template: Template, judge: Judge): P
 /**
  * Gives a placeholder default to each parameter that has none. The placeholders differ, so that no list has duplicates.
  */
-function standIns(declarations: Declarations): Declarations {
+function placeholders(declarations: Declarations): Declarations {
   const names = Object.keys(declarations)
   return mapValues(declarations, (declaration, name) => {
     const number = 17 + names.indexOf(name)
@@ -83,7 +85,7 @@ function standIns(declarations: Declarations): Declarations {
   })
 }
 
-function isSameComplaint(first: Diagnostic, second: Diagnostic): boolean {
+function isSameDiagnostic(first: Diagnostic, second: Diagnostic): boolean {
   const identity = ({ ruleId, entity, propertyPath }: Diagnostic): string =>
     `${ruleId} ${entity?.logicalId} ${propertyPath}`
   const agrees = ([name, truth]: [string, boolean]): boolean => own(second.conditionScenario, name) !== !truth

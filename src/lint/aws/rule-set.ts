@@ -3,11 +3,11 @@ import { own } from '../../support/data.ts'
 import { violation } from '../../template/constraints.ts'
 import { parametersOf, type Template } from '../../template/document.ts'
 import { problemsIn } from '../../template/problems.ts'
-import type { Checker, Remark, Subject } from '../checker.ts'
+import type { Checker, Subject, UnplacedFinding } from '../checker.ts'
 import type { Engine } from '../engine/engine.ts'
 import type { Diagnostic } from '../engine/protocol.ts'
 import { isError, siteOf } from './diagnostics.ts'
-import { type Judge, presented, withoutExcludedValues } from './false-alarms.ts'
+import { type Judge, preparedForEngine, withoutExcludedValues } from './false-alarms.ts'
 import { isAboutStandIn } from './stand-ins.ts'
 import { evaluatorWith, rulesOut, withValues } from './values.ts'
 
@@ -32,15 +32,15 @@ const UNLISTED_REGION = 'unlisted'
 export function awsRuleSet(engine: Engine, options: AwsOptions): Checker {
   return {
     name: AWS,
-    async check(subject: Subject): Promise<Remark[]> {
-      const gaps: Remark[] = []
-      const template = presented(subject)
+    async check(subject: Subject): Promise<UnplacedFinding[]> {
+      const gaps: UnplacedFinding[] = []
+      const template = preparedForEngine(subject)
       const judge = judgeFor(engine, subject.region, options.projectTypes, gaps)
       const found = await Promise.all([
         withoutExcludedValues(template, judge),
         errorsOfValues(template, subject, judge),
       ])
-      const all = found.flat().map((diagnostic): Remark => {
+      const all = found.flat().map((diagnostic): UnplacedFinding => {
         const { ruleId: rule, message } = diagnostic
         return { rule, severity: severityOf(diagnostic), message, path: siteOf(diagnostic, template).path }
       })
@@ -49,7 +49,7 @@ export function awsRuleSet(engine: Engine, options: AwsOptions): Checker {
       const refusals = remarks.some(({ severity }) => severity === 'error') ? [] : problemsIn(subject.node.template)
       return [
         ...remarks.filter(({ severity }) => severity !== 'info' || options.includeInfo),
-        ...refusals.map((problem): Remark => ({ rule: 'structure', severity: 'error', ...problem })),
+        ...refusals.map((problem): UnplacedFinding => ({ rule: 'structure', severity: 'error', ...problem })),
         ...violations(subject),
         ...gaps,
       ]
@@ -58,7 +58,12 @@ export function awsRuleSet(engine: Engine, options: AwsOptions): Checker {
 }
 
 /** Makes a function that asks the engine about a template, and that adds to `gaps` when the engine could not finish. */
-function judgeFor(engine: Engine, region: string | undefined, types: ReadonlySet<string>, gaps: Remark[]): Judge {
+function judgeFor(
+  engine: Engine,
+  region: string | undefined,
+  types: ReadonlySet<string>,
+  gaps: UnplacedFinding[],
+): Judge {
   const ask = async (template: Template, region: string | undefined): Promise<readonly Diagnostic[]> => {
     const { diagnostics, incomplete } = await engine.ask({ of: 'builtIn', document: JSON.stringify(template), region })
     if (incomplete !== undefined) {
@@ -88,8 +93,8 @@ async function errorsOfValues(template: Template, { values, region }: Subject, j
   return errors.filter((error) => !rulesOut(evaluator, siteOf(error, filled).conditions))
 }
 
-function violations({ node, values }: Subject): Remark[] {
-  return parametersOf(node.template).flatMap(([name, declaration]): Remark[] => {
+function violations({ node, values }: Subject): UnplacedFinding[] {
+  return parametersOf(node.template).flatMap(([name, declaration]): UnplacedFinding[] => {
     const value = own(values, name)
     const problem = value === undefined ? undefined : violation(declaration, value)
     if (problem === undefined) return []

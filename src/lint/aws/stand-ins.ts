@@ -43,9 +43,9 @@ export function declareSuppliedNames(template: Template): void {
 }
 
 /** Whether a finding is about something that `declareSuppliedNames` added to a copy of `written`. */
-export function isAboutStandIn([section, name]: Path, presented: Template, written: Template): boolean {
+export function isAboutStandIn([section, name]: Path, preparedForEngine: Template, written: Template): boolean {
   if (name === undefined || (section !== 'Resources' && section !== 'Conditions')) return false
-  return own(presented[section], `${name}`) !== undefined && own(written[section], `${name}`) === undefined
+  return own(preparedForEngine[section], `${name}`) !== undefined && own(written[section], `${name}`) === undefined
 }
 
 /** A macro deeper than a section can only change the value that it is in. */

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs'
 import { mkdir, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import type { EngineRules, Question, Report } from './protocol.ts'
+import type { EngineRequest, EngineRules, Report } from './protocol.ts'
 
 const FORMAT = 1
 /** A snapshot takes about 150 MB, and there is one for each set of rules. */
@@ -28,20 +28,20 @@ export class EngineCache {
     this.snapshotFile = join(directory, 'snapshots', this.#engineKey)
   }
 
-  read(question: Question): Report | undefined {
+  read(request: EngineRequest): Report | undefined {
     try {
-      const report: Report = JSON.parse(readFileSync(this.#fileFor(question), 'utf8'))
+      const report: Report = JSON.parse(readFileSync(this.#fileFor(request), 'utf8'))
       return Array.isArray(report.diagnostics) ? report : undefined
     } catch {
       return undefined
     }
   }
 
-  async write(question: Question, report: Report): Promise<void> {
-    if (question.of === 'guard' && this.#dependsOnClock) return
+  async write(request: EngineRequest, report: Report): Promise<void> {
+    if (request.of === 'guard' && this.#dependsOnClock) return
     // The write need not be atomic: a reader that meets half a file fails to parse it, and asks the engine.
     await mkdir(join(this.#directory, 'reports'), { recursive: true, mode: 0o700 })
-      .then(() => writeFile(this.#fileFor(question), JSON.stringify(report)))
+      .then(() => writeFile(this.#fileFor(request), JSON.stringify(report)))
       .catch(() => undefined)
   }
 
@@ -52,8 +52,8 @@ export class EngineCache {
     await Promise.allSettled(pruning)
   }
 
-  #fileFor(question: Question): string {
-    return join(this.#directory, 'reports', `${digest([this.#engineKey, question])}.json`)
+  #fileFor(request: EngineRequest): string {
+    return join(this.#directory, 'reports', `${digest([this.#engineKey, request])}.json`)
   }
 }
 

@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads'
 import { messageOf } from '../../support/errors.ts'
 import { PACKAGE_ROOT } from '../../support/files.ts'
 import { EngineCache } from './cache.ts'
-import type { Answer, EngineRules, Question, Report, Start } from './protocol.ts'
+import type { EngineRequest, EngineResponse, EngineRules, Report, Start } from './protocol.ts'
 
 /** The engine gave no report on one document. The engine can still check other documents. */
 export class EngineFailure extends Error {}
@@ -23,7 +23,7 @@ export class Engine {
   readonly #rules: EngineRules
   readonly #options: EngineOptions
   readonly #cache: EngineCache | undefined
-  readonly #waiting: ((answer: Answer) => void)[] = []
+  readonly #waiting: ((answer: EngineResponse) => void)[] = []
   #lastAnswer: Promise<unknown> = Promise.resolve()
   #worker: Worker | undefined
   #idle: NodeJS.Timeout | undefined
@@ -34,18 +34,18 @@ export class Engine {
     this.#cache = options.cacheDirectory === undefined ? undefined : new EngineCache(options.cacheDirectory, rules)
   }
 
-  async ask(question: Question): Promise<Report> {
-    const cached = this.#cache?.read(question)
+  async ask(request: EngineRequest): Promise<Report> {
+    const cached = this.#cache?.read(request)
     if (cached) return cached
-    const answer = await this.#send(question)
+    const answer = await this.#send(request)
     if ('refusal' in answer) throw this.#options.refused(answer.refusal)
     if ('failure' in answer) throw new EngineFailure(answer.failure)
-    await this.#cache?.write(question, answer)
+    await this.#cache?.write(request, answer)
     return answer
   }
 
   /** Frees the engine's memory once the engine is idle. A later request starts the engine again. */
-  async rest(): Promise<void> {
+  async stopWhenIdle(): Promise<void> {
     while (this.#waiting.length > 0) await this.#lastAnswer
     await this.stop()
   }
@@ -59,12 +59,12 @@ export class Engine {
     if (worker) await Promise.all([worker.terminate(), this.#cache?.prune()])
   }
 
-  #send(question: Question): Promise<Answer> {
+  #send(request: EngineRequest): Promise<EngineResponse> {
     clearTimeout(this.#idle)
     this.#worker ??= this.#start()
     this.#worker.ref()
-    this.#worker.postMessage(question)
-    const answer = new Promise<Answer>((resolve) => this.#waiting.push(resolve))
+    this.#worker.postMessage(request)
+    const answer = new Promise<EngineResponse>((resolve) => this.#waiting.push(resolve))
     this.#lastAnswer = answer
     return answer
   }
@@ -77,7 +77,7 @@ export class Engine {
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 4 },
     })
-    worker.on('message', (answer: Answer) => {
+    worker.on('message', (answer: EngineResponse) => {
       if (worker !== this.#worker) return
       this.#waiting.shift()?.(answer)
       if (this.#waiting.length > 0) return

@@ -2,7 +2,7 @@ import { setFlagsFromString } from 'node:v8'
 import { parentPort, workerData } from 'node:worker_threads'
 import type { Engine } from '@aws/cloudformation-validate'
 import { messageOf } from '../../support/errors.ts'
-import type { Answer, Diagnostic, Question, Report, Start } from './protocol.ts'
+import type { Diagnostic, EngineRequest, EngineResponse, Report, Start } from './protocol.ts'
 import { startFromSnapshot } from './snapshot.ts'
 
 // V8 is told to put off optimising the engine, which takes more time and memory than the faster code saves.
@@ -18,14 +18,14 @@ const { CelEngine, TemplateContent } = await import('@aws/cloudformation-validat
 let engine: Engine | undefined
 let refusal: string | undefined
 
-function answer(question: Question): Answer {
+function answer(request: EngineRequest): EngineResponse {
   try {
     if (refusal) return { refusal }
     engine ??= new CelEngine({
       guardRules: [...rules.guard],
       schemaValidatorConfig: { additionalSchemas: rules.schemas.map(({ schema }) => ({ schema })) },
     })
-    return validate(engine, question)
+    return validate(engine, request)
   } catch (thrown) {
     if (!engine) {
       refusal = messageOf(thrown)
@@ -37,7 +37,7 @@ function answer(question: Question): Answer {
   }
 }
 
-function validate(engine: Engine, { document, of, region }: Question): Report {
+function validate(engine: Engine, { document, of, region }: EngineRequest): Report {
   const { status, diagnostics, metadata } = engine.validateTemplate(new TemplateContent(document), {
     detailLevel: 'STANDARD',
     disableBuiltinRules: of === 'guard',
@@ -56,4 +56,4 @@ function validate(engine: Engine, { document, of, region }: Question): Report {
   }
 }
 
-parentPort?.on('message', (question: Question) => parentPort?.postMessage(answer(question)))
+parentPort?.on('message', (request: EngineRequest) => parentPort?.postMessage(answer(request)))

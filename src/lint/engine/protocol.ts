@@ -12,7 +12,7 @@ export interface Start {
   readonly snapshotFile: string | undefined
 }
 
-export interface Question {
+export interface EngineRequest {
   readonly document: string
   readonly of: 'builtIn' | 'guard'
   readonly region?: string | undefined
@@ -30,4 +30,4 @@ export interface Report {
 }
 
 /** The worker answers each request, in order. `refusal` means that the engine could not start with these rules. */
-export type Answer = Report | { readonly failure: string } | { readonly refusal: string }
+export type EngineResponse = Report | { readonly failure: string } | { readonly refusal: string }

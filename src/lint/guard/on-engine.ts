@@ -35,13 +35,13 @@ export function guardFilesOn(engine: Engine, programs: readonly Program[], optio
   // The engine names only the file that failed. To find the rule, a second engine is asked, with a file for each rule.
   const blame = async (program: Program, document: string): Promise<string> => {
     if (program.rules.length === 1) return program.rules.join()
-    await engine.rest()
+    await engine.stopWhenIdle()
     const guard = program.isolated().map(({ rule, content }) => ({ name: rule, content }))
     const second =
       suspects.get(program) ?? new Engine({ guard, schemas: [] }, { ...options, cacheDirectory: undefined })
     suspects.set(program, second)
     const failure = evaluationFailure(await second.ask({ of: 'guard', document }).catch((thrown: unknown) => thrown))
-    await second.rest()
+    await second.stopWhenIdle()
     return failure?.file ?? program.rules.join(' or ')
   }
 

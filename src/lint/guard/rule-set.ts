@@ -1,4 +1,4 @@
-import { type Checker, fault, type Remark, type Subject } from '../checker.ts'
+import { type Checker, fault, type Subject, type UnplacedFinding } from '../checker.ts'
 import type { GuardData } from './data.ts'
 import { GuardError, type GuardFile } from './verdict.ts'
 
@@ -8,13 +8,13 @@ const dataBySubject = new WeakMap<Subject, GuardData>()
 export function guardRuleSet(name: string, guardFile: GuardFile): Checker {
   return {
     name,
-    async check(subject: Subject): Promise<Remark[]> {
+    async check(subject: Subject): Promise<UnplacedFinding[]> {
       const { template, source } = subject.node
       const data = dataBySubject.get(subject) ?? { value: template, numerals: source?.parsed.numerals }
       dataBySubject.set(subject, data)
       try {
         return (await guardFile.judge(data)).flatMap(({ rule, failures }) =>
-          failures.map((failure): Remark => ({ rule, severity: 'error', ...failure })),
+          failures.map((failure): UnplacedFinding => ({ rule, severity: 'error', ...failure })),
         )
       } catch (thrown) {
         if (!(thrown instanceof GuardError)) throw thrown

@@ -6,7 +6,7 @@ let runner: { script: Script; context: Context } | undefined
  * Returns the result of `work`, or `undefined` if `work` runs out of time. Users' regular expressions need this: they
  * can backtrack for hours, and neither a timer nor Ctrl-C can interrupt them.
  */
-export function within<T>(milliseconds: number, work: () => T): T | undefined {
+export function runWithTimeout<T>(milliseconds: number, work: () => T): T | undefined {
   runner ??= { script: new Script('work()'), context: createContext() }
   runner.context.work = work
   try {

@@ -2,7 +2,7 @@ import type { Terminal } from './terminal.ts'
 import { styled, type Text } from './text.ts'
 
 /** Wraps a terminal so that each message and warning begins with the name of a stack. */
-export function speakingOf(terminal: Terminal, stackName: string): Terminal {
+export function prefixedTerminal(terminal: Terminal, stackName: string): Terminal {
   const label = styled('dim', `[${stackName}] `)
   const labelled: Partial<Terminal> = {
     info: (text: Text): void => terminal.info([label, text]),

@@ -24,7 +24,7 @@ const MEMBER_TYPES: Readonly<Record<string, (properties: Entry) => Path[]>> = {
  * Collects the files that `get_file` and resource groups name. Heat keeps one map of files for a whole tree, so each
  * file is keyed by its path from the root template. Two files of the same name in different folders then stay apart.
  */
-export function enclose(
+export function bundleFiles(
   template: Entry,
   { file, root }: { readonly file: string; readonly root: string },
 ): { document: Entry; files: Record<string, string> } {

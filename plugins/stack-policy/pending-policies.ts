@@ -11,7 +11,7 @@ import type { Options } from './options.ts'
 import { PolicyService } from './service.ts'
 
 /** AWS refuses requests from a machine whose clock is further off than this, in milliseconds. */
-const WORST_SKEW = 15 * 60_000
+const MAX_CLOCK_SKEW = 15 * 60_000
 
 const actions = z.array(z.enum(['Modify', 'Replace', 'Delete', '*']))
 const policy = z.object({
@@ -24,7 +24,7 @@ const policy = z.object({
 const entry = z.object({ version: z.literal(1), time: z.number(), policies: z.record(z.string(), z.array(policy)) })
 
 /** The policies that a new stack is to get, on disk in case its creation outlasts the command. */
-export class OwedPolicies {
+export class PendingPolicies {
   readonly #host: Host<Options>
   readonly #stackName: string
 
@@ -34,24 +34,24 @@ export class OwedPolicies {
   }
 
   /** Saves the policies. A failure to write is ignored, because it is no reason to refuse the stack. */
-  async note(policies: InlinePolicies): Promise<void> {
+  async save(policies: InlinePolicies): Promise<void> {
     const content = JSON.stringify({ version: 1, time: Date.now(), policies: Object.fromEntries(policies) }, null, 2)
     await writeAtomically(await this.#file(), content).catch((error: unknown) => this.#host.ui.debug(messageOf(error)))
   }
 
-  async forget(): Promise<void> {
+  async discard(): Promise<void> {
     await rm(await this.#file(), { force: true }).catch((error: unknown) => this.#host.ui.debug(messageOf(error)))
   }
 
   /** Sets the saved policies once the creation has succeeded. A policy that someone has set in the meantime stays. */
-  async settle(): Promise<void> {
+  async apply(): Promise<void> {
     const { provider, ui } = this.#host
-    const owed = await this.#read()
-    const root = owed && (await provider.findStack(this.#stackName))
-    if (!owed || !root || root.status.endsWith('_IN_PROGRESS')) return
+    const pending = await this.#read()
+    const root = pending && (await provider.findStack(this.#stackName))
+    if (!pending || !root || root.status.endsWith('_IN_PROGRESS')) return
     const service = new PolicyService(this.#host)
     const protect = async ({ id }: Pick<StackSummary, 'id'>, nestPath: readonly string[]): Promise<void> => {
-      const policies = owed.policies[keyOf(nestPath)]
+      const policies = pending.policies[keyOf(nestPath)]
       if (!policies) return
       const resources = await provider.listResources(id)
       const grants = grantsFor(policies, resources)
@@ -61,13 +61,13 @@ export class OwedPolicies {
       }
     }
     // A stack that is older than the saved policies is a stack of the same name in another account.
-    const isOurs = (root.updatedAt ?? root.createdAt).getTime() > owed.time - WORST_SKEW
+    const isOurs = (root.updatedAt ?? root.createdAt).getTime() > pending.time - MAX_CLOCK_SKEW
     if (!isOurs) return
     if (/^(?:CREATE|UPDATE|UPDATE_ROLLBACK)_COMPLETE$/.test(root.status)) {
       await protect(root, [])
       ui.info(`The stack policies of ${root.name} are set, now that its creation has ended.`)
     }
-    await this.forget()
+    await this.discard()
   }
 
   async #read(): Promise<z.infer<typeof entry> | undefined> {
