@@ -14,7 +14,7 @@ import type { ParameterSetting } from '../../settings/types.ts'
 import { isRecord, own } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
 import { didYouMean } from '../../support/names.ts'
-import { transformsOf } from '../../template/document.ts'
+import { mayGainOutput } from '../../template/document.ts'
 import { Outline } from '../../template/outline.ts'
 import { nodesOf, type TemplateNode } from '../../template/tree.ts'
 import type { Context } from '../context/context.ts'
@@ -75,8 +75,8 @@ function outputChoice({ stackName, tree, outputs }: Supplier, { output }: Output
   const [name] = matching(output, names)
   const value = ofRoot.find((candidate) => candidate.name === name)?.value
   if (value !== undefined) return { value, source: { kind: 'resolver', resolver: 'stackOutput', stack: stackName } }
-  // A transform may add outputs.
-  if (name || transformsOf(tree.template).length > 0)
+  // A transform or a module may add outputs.
+  if (name || mayGainOutput(tree.template, output))
     return { value, source: { kind: 'unknown', name: `${stackName}.${name ?? output}` } }
   if (matching(output, declaredIn(tree)).length > 0) {
     const message = `${stackName} will have no output ${output}, since its condition is false.`
