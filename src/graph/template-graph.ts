@@ -103,7 +103,7 @@ function unrolled(template: Template): Template {
     template,
     parameterScope(template, (name) => own(template.Parameters, name)?.Default),
   )
-  // One that has none is drawn once, for a member that stands for them all.
+  // A loop whose collection has no default is drawn once, with a placeholder for all its members.
   const members = (collection: unknown): unknown => {
     const list = orUnknown(() => evaluator.value(collection))
     return Array.isArray(list) ? list : ['Each']

@@ -7,7 +7,7 @@ export interface Suppression {
   rule?: string
   /** A logical ID. */
   resource?: string
-  /** A glob, from the settings file's folder. */
+  /** A glob, relative to the settings file's folder. */
   file?: string
 }
 
@@ -16,14 +16,14 @@ export interface LintSettings {
   directories?: string[]
   /** Files of cfn-lint custom rules. */
   customRules?: string[]
-  /** Resource schemas, or folders of them, that add to the built-in ones or tighten them. */
+  /** Resource schemas, or folders of them, that add to the built-in schemas or tighten them. */
   schemas?: string[]
   /** The only rule sets to apply. */
   enable?: string[]
   disable?: string[]
   /** Rule sets whose findings cannot be suppressed. */
   enforce?: string[]
-  /** Text is short for `{ rule }`. */
+  /** The findings to hide. A string is short for `{ rule }`. */
   ignore?: (string | Suppression)[]
   /** Makes a one-line Guard rule fail where its property is missing. */
   strict?: boolean

@@ -73,7 +73,7 @@ export function afterChange(thrown: unknown): never {
   throw error.exitCode === EXIT.badInput ? amend(error, { exitCode: EXIT.failed }) : error
 }
 
-/** One problem as a sentence, several as a list under a heading. */
+/** Words a single problem as a sentence, and several problems as a list under `heading`. */
 export function listed(heading: string, problems: readonly string[]): string {
   if (problems.length === 1) return problems.join('')
   return [heading, ...problems.map((problem) => `  - ${problem}`)].join('\n')
