@@ -1,0 +1,85 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { describe, expect, it } from 'vitest'
+import { COMMANDS } from '../../src/generated/manifest.ts'
+import { refusal } from '../support/aws-server.ts'
+import { ROOT } from '../support/project.ts'
+import { ACCOUNT, configure, ROUTES, SECRET, setUp } from './routes.ts'
+
+const CHANGE_NO_STACK = `autocomplete build conf describe diff drift events graph guard init inspect lint list plugins
+  print stack-set:describe status trace validate`.split(/\s+/)
+
+describe('the table of routes', () => {
+  const lines = Object.values(ROUTES).map(({ line }) => line)
+
+  it('has a row for every command that is not known to leave stacks alone', () => {
+    const changing = Object.keys(COMMANDS).filter((id) => !CHANGE_NO_STACK.some((name) => `${id}:`.startsWith(`${name}:`)))
+    expect(changing.filter((id) => !lines.some((line) => line.startsWith(id.replace(':', ' '))))).toEqual([])
+    expect(changing).toContain('create')
+  })
+
+  it('has a row for every kind of request that execute sends', () => {
+    const source = readFileSync(join(ROOT, 'src/engine/plan/proposal.ts'), 'utf8')
+    const kinds = [...source.matchAll(/readonly kind: ([^;}\n]+)/g)].flatMap(([, union]) => union.match(/[\w-]+/g))
+    expect(new Set(kinds)).toEqual(new Set(['none', ...Object.values(ROUTES).map(({ request }) => request)]))
+  })
+})
+
+describe.each(Object.entries(ROUTES))('%s', (_, route) => {
+  const typed = (flags: string) => `${route.line} --json ${flags}`
+  const codeOf = ({ json }) => json.stacks?.find(({ error }) => error)?.error.code ?? json.error?.code
+  const allowed = route.loss ? '--yes --allow-data-loss' : '--yes'
+
+  it('is refused in another account, and without the environment that is required, before any other request', async () => {
+    const { project, requests } = await setUp(route)
+    const elsewhere = await configure(project, { credentials: { accountId: ['999999999999'] } }).run(typed(allowed))
+    expect([elsewhere.code, codeOf(elsewhere)]).toEqual([2, 'WRONG_ACCOUNT'])
+    expect(elsewhere.stderr).toMatch(new RegExp(`${ACCOUNT}.*999999999999`))
+    const unnamed = await configure(project, { requireEnv: true }).run(typed(allowed))
+    expect([unnamed.code, codeOf(unnamed)]).toEqual([2, 'ENVIRONMENT_REQUIRED'])
+    expect(requests()).toEqual(['GetCallerIdentity'])
+  })
+
+  it("is stopped by a plugin's veto", async () => {
+    const { project, sent } = await setUp(route)
+    project.write({ 'veto.mjs': `export default { ${route.guard}() { throw new Error('Not today.') } }` })
+    const run = await configure(project, { callbacks: { default: ['./veto.mjs'] } }).run(typed(allowed))
+    expect([run.code, codeOf(run), sent()]).toEqual([1, 'PLUGIN_FAILED', []])
+  })
+
+  it.runIf(route.asks !== false)('needs a confirmation, with a question that names the target', async () => {
+    const { project, sent } = await setUp(route)
+    const unconfirmed = await project.run(typed('--env prod'))
+    expect([unconfirmed.code, codeOf(unconfirmed)]).toEqual([2, 'CONFIRMATION_REQUIRED'])
+    expect(unconfirmed.output).toContain(`? [environment prod, account ${ACCOUNT}, region us-east-1]`)
+    await project.run(typed(''), { answer: 'n' })
+    expect(sent()).toEqual([])
+  })
+
+  it.runIf(route.loss)('lists the data that it will lose, and under protectData loses none without the flag', async () => {
+    const { project, sent } = await setUp(route)
+    for (const [flags, answer] of [['--yes'], ['', 'y']]) {
+      const refused = await configure(project, { protectData: true }).run(typed(flags), { answer })
+      expect([refused.code, codeOf(refused), sent()]).toEqual([2, 'DATA_LOSS', []])
+    }
+    const run = await configure(project, {}).run(typed('--yes'))
+    expect(run.stderr).toMatch(/DATA LOSS.*\n.*(?:Table|Fresh|Blocker) +AWS::DynamoDB::Table/)
+    expect([run.code, sent().length > 0]).toEqual(route.loss === 'refused' ? [2, false] : [0, true])
+  })
+
+  it('goes through once every rule is met, shows its target, and shows no secret', async () => {
+    const { project, sent } = await setUp(route)
+    configure(project, { credentials: { accountId: ACCOUNT }, protectData: true, requireEnv: true })
+    const run = await project.ok(typed(`${allowed} --env prod --debug`))
+    expect(sent()).not.toEqual([])
+    expect(run.stderr).toContain(`Target: environment prod, account ${ACCOUNT}, region us-east-1`)
+    expect(run.output).not.toContain(SECRET)
+  })
+
+  it('goes through when the account cannot be looked up', async () => {
+    const { aws, project, sent } = await setUp(route)
+    aws.on('GetCallerIdentity', refusal('AccessDenied', 'Not from here', 403))
+    expect((await project.ok(typed(allowed))).stderr).toMatch(new RegExp(`Target: no environment, account (?:${ACCOUNT}|unknown)`))
+    expect(sent()).not.toEqual([])
+  })
+})
