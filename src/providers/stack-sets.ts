@@ -13,6 +13,8 @@ export interface Permissions {
 export interface StackSet extends Permissions {
   readonly name: string
   readonly id: string
+  /** Names the account that administers the stack set. */
+  readonly arn?: string | undefined
   readonly templateBody: string
   /** A `NoEcho` value reads `****`. */
   readonly parameters: Readonly<Record<string, string>>

@@ -76,8 +76,17 @@ export const ROUTES: Readonly<Record<string, Route>> = {
   destroy: { ...destroy, line: 'destroy app' },
   'destroy of a glob': { ...destroy, line: 'destroy a*' },
   'destroy of the project': { ...destroy, line: 'destroy --all' },
-  'recover by deleting': { ...destroy, line: 'recover app', request: 'recover', given: [FAILS, `${CREATE} --no-rollback`] },
-  'recover by rolling back': { ...rollback, line: 'recover app', given: [CREATE, FAILS, 'update app --yes --no-rollback'] },
+  'recover by deleting': {
+    ...destroy,
+    line: 'recover app',
+    request: 'recover',
+    given: [FAILS, `${CREATE} --no-rollback`],
+  },
+  'recover by rolling back': {
+    ...rollback,
+    line: 'recover app',
+    given: [CREATE, FAILS, 'update app --yes --no-rollback'],
+  },
   'recover by continuing a rollback': {
     ...rollback,
     line: 'recover app',
@@ -118,6 +127,9 @@ export async function setUp({ given = [], template = FIRST }: Route) {
   const isDiscardingShell = (index: number) => aws.actions.slice(start, start + index).includes('DeleteChangeSet')
   const requests = () => aws.actions.slice(start)
   const sent = () =>
-    requests().filter((action, index) => !/^(?:Describe|List|Get)|^(?:Create|Delete)ChangeSet$/.test(action) && !isDiscardingShell(index))
+    requests().filter(
+      (action, index) =>
+        !/^(?:Describe|List|Get)|^(?:Create|Delete)ChangeSet$/.test(action) && !isDiscardingShell(index),
+    )
   return { aws, project, requests, sent }
 }

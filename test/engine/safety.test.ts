@@ -13,7 +13,9 @@ describe('the table of routes', () => {
   const lines = Object.values(ROUTES).map(({ line }) => line)
 
   it('has a row for every command that is not known to leave stacks alone', () => {
-    const changing = Object.keys(COMMANDS).filter((id) => !CHANGE_NO_STACK.some((name) => `${id}:`.startsWith(`${name}:`)))
+    const changing = Object.keys(COMMANDS).filter(
+      (id) => !CHANGE_NO_STACK.some((name) => `${id}:`.startsWith(`${name}:`)),
+    )
     expect(changing.filter((id) => !lines.some((line) => line.startsWith(id.replace(':', ' '))))).toEqual([])
     expect(changing).toContain('create')
   })
@@ -56,16 +58,19 @@ describe.each(Object.entries(ROUTES))('%s', (_, route) => {
     expect(sent()).toEqual([])
   })
 
-  it.runIf(route.loss)('lists the data that it will lose, and under protectData loses none without the flag', async () => {
-    const { project, sent } = await setUp(route)
-    for (const [flags, answer] of [['--yes'], ['', 'y']]) {
-      const refused = await configure(project, { protectData: true }).run(typed(flags), { answer })
-      expect([refused.code, codeOf(refused), sent()]).toEqual([2, 'DATA_LOSS', []])
-    }
-    const run = await configure(project, {}).run(typed('--yes'))
-    expect(run.stderr).toMatch(/DATA LOSS.*\n.*(?:Table|Fresh|Blocker) +AWS::DynamoDB::Table/)
-    expect([run.code, sent().length > 0]).toEqual(route.loss === 'refused' ? [2, false] : [0, true])
-  })
+  it.runIf(route.loss)(
+    'lists the data that it will lose, and under protectData loses none without the flag',
+    async () => {
+      const { project, sent } = await setUp(route)
+      for (const [flags, answer] of [['--yes'], ['', 'y']]) {
+        const refused = await configure(project, { protectData: true }).run(typed(flags), { answer })
+        expect([refused.code, codeOf(refused), sent()]).toEqual([2, 'DATA_LOSS', []])
+      }
+      const run = await configure(project, {}).run(typed('--yes'))
+      expect(run.stderr).toMatch(/DATA LOSS.*\n.*(?:Table|Fresh|Blocker) +AWS::DynamoDB::Table/)
+      expect([run.code, sent().length > 0]).toEqual(route.loss === 'refused' ? [2, false] : [0, true])
+    },
+  )
 
   it('goes through once every rule is met, shows its target, and shows no secret', async () => {
     const { project, sent } = await setUp(route)
@@ -79,7 +84,9 @@ describe.each(Object.entries(ROUTES))('%s', (_, route) => {
   it('goes through when the account cannot be looked up', async () => {
     const { aws, project, sent } = await setUp(route)
     aws.on('GetCallerIdentity', refusal('AccessDenied', 'Not from here', 403))
-    expect((await project.ok(typed(allowed))).stderr).toMatch(new RegExp(`Target: no environment, account (?:${ACCOUNT}|unknown)`))
+    expect((await project.ok(typed(allowed))).stderr).toMatch(
+      new RegExp(`Target: no environment, account (?:${ACCOUNT}|unknown)`),
+    )
     expect(sent()).not.toEqual([])
   })
 })

@@ -8,7 +8,11 @@ const TABLE = { Resources: { Table: { Type: 'AWS::DynamoDB::Table' } } }
 
 const scattered = (locations: object, settings: object = {}) => ({
   'a.json': templateWith(),
-  '.sfn.json': { locations, stacks: { web: { template: 'a.json' }, cdn: { template: 'a.json', location: 'far' } }, ...settings },
+  '.sfn.json': {
+    locations,
+    stacks: { web: { template: 'a.json' }, cdn: { template: 'a.json', location: 'far' } },
+    ...settings,
+  },
 })
 
 describe("a flag that a stack's own location would overrule", () => {
@@ -26,7 +30,11 @@ describe("a flag that a stack's own location would overrule", () => {
     const project = new Project(scattered(LOCATIONS))
     await project.ok('deploy')
     const run = await project.run(`${line} --yes --json`)
-    expect([run.code, run.json.error.code, run.json.error.message]).toEqual([2, 'FLAG_OVERRULED', expect.stringMatching(message)])
+    expect([run.code, run.json.error.code, run.json.error.message]).toEqual([
+      2,
+      'FLAG_OVERRULED',
+      expect.stringMatching(message),
+    ])
     expect((await project.ok('status --exit-code')).code).toBe(0)
   })
 
@@ -57,8 +65,13 @@ describe('the target', () => {
 
   it('is in the Markdown and the JSON of a plan', async () => {
     const project = new Project({ 'a.json': templateWith() })
-    expect((await project.ok('plan app -f a.json --format markdown')).stdout).toContain('account 123456789012, region us-east-1')
-    expect((await project.ok('plan app -f a.json --plan-only --json')).json).toMatchObject({ account: '123456789012', region: 'us-east-1' })
+    expect((await project.ok('plan app -f a.json --format markdown')).stdout).toContain(
+      'account 123456789012, region us-east-1',
+    )
+    expect((await project.ok('plan app -f a.json --plan-only --json')).json).toMatchObject({
+      account: '123456789012',
+      region: 'us-east-1',
+    })
   })
 })
 
@@ -66,7 +79,10 @@ describe('accountId', () => {
   it("is checked for each stack's location before the first stack changes", async () => {
     const project = new Project(scattered({ far: { region: 'eu-west-1', accountId: 999999999999 } }))
     const run = await project.run('deploy')
-    expect([run.code, run.stderr]).toEqual([2, expect.stringContaining('the accountId of the location far allows only 999999999999')])
+    expect([run.code, run.stderr]).toEqual([
+      2,
+      expect.stringContaining('the accountId of the location far allows only 999999999999'),
+    ])
     expect((await project.ok('list --json')).json).toEqual([])
   })
 
@@ -79,14 +95,20 @@ describe('accountId', () => {
   })
 
   it('refuses a caller who cannot be looked up', async () => {
-    const { aws, project } = await onTheWire({ 'a.json': templateWith(), '.sfn.json': { credentials: { accountId: '123456789012' } } })
+    const { aws, project } = await onTheWire({
+      'a.json': templateWith(),
+      '.sfn.json': { credentials: { accountId: '123456789012' } },
+    })
     aws.on('GetCallerIdentity', refusal('AccessDenied', 'Not from here', 403))
     expect((await project.run('create app -f a.json')).stderr).toContain('Cannot look up the account')
     expect(aws.actions).toEqual(['GetCallerIdentity'])
   })
 
   it('keeps its leading zero, and has to have twelve digits', async () => {
-    const run = (id: string) => new Project({ 'a.json': templateWith(), '.sfn.yaml': `credentials: { accountId: ${id} }` }).run('create app -f a.json')
+    const run = (id: string) =>
+      new Project({ 'a.json': templateWith(), '.sfn.yaml': `credentials: { accountId: ${id} }` }).run(
+        'create app -f a.json',
+      )
     expect((await run('012345678901')).stderr).toContain('allows only 012345678901')
     expect((await run('1234')).stderr).toMatch(/\.sfn\.yaml:1:\d+: credentials\.accountId.*12 digits/)
   })
@@ -103,14 +125,22 @@ describe('protectData and statefulTypes', () => {
 
   it('put more types under the guard, by glob', async () => {
     const resources = { Store: { Type: 'Acme::Vault::Store' } }
-    const project = new Project({ 'a.json': { Resources: resources }, 'b.json': templateWith(), '.sfn.json': { statefulTypes: ['Acme::Vault::*'] } })
+    const project = new Project({
+      'a.json': { Resources: resources },
+      'b.json': templateWith(),
+      '.sfn.json': { statefulTypes: ['Acme::Vault::*'] },
+    })
     await project.ok('create app -f a.json')
     expect((await project.run('update app -f b.json --yes --json')).json.error.code).toBe('DATA_LOSS')
     expect((await project.ok('destroy app --yes')).stderr).toMatch(/DATA LOSS.*\n.*app\/Store/)
   })
 
   it('refuse an update without a plan when the deployed template cannot be read', async () => {
-    const { aws, project } = await onTheWire({ 'a.json': TABLE, 'b.json': templateWith(), '.sfn.json': { protectData: true } })
+    const { aws, project } = await onTheWire({
+      'a.json': TABLE,
+      'b.json': templateWith(),
+      '.sfn.json': { protectData: true },
+    })
     await project.ok('create app -f a.json')
     aws.on('GetTemplate', refusal('AccessDenied', 'No templates for you', 403))
     expect((await project.run('update app -f b.json --no-plan --json')).json.error.code).toBe('DATA_LOSS')

@@ -40,6 +40,10 @@ export async function step(context: Context, proposal: Proposal, approved: Appro
 ${FORBIDDEN.map((line) => `  // @ts-expect-error\n  ${line}`).join('\n')}
 }`,
   })
-  const compile = () => execFileSync(join(ROOT, 'node_modules/.bin/tsc'), ['-p', project.directory], { encoding: 'utf8', stdio: ['ignore', 'inherit', 'inherit'] })
+  const compile = () =>
+    execFileSync(join(ROOT, 'node_modules/.bin/tsc'), ['-p', project.directory], {
+      encoding: 'utf8',
+      stdio: ['ignore', 'inherit', 'inherit'],
+    })
   expect(compile).not.toThrow()
 })

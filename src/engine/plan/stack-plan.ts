@@ -19,7 +19,7 @@ export async function stackPlan(
   context: Context,
   planned: Planned,
   content: Content,
-  { stackId = planned.stack?.id, looksUp = !planned.stackSet }: TargetHints = {},
+  { stackId = planned.stackSet?.arn ?? planned.stack?.id, looksUp = !planned.stackSet }: TargetHints = {},
 ): Promise<StackPlan> {
   const { stackName: name, choices = [] } = planned
   const { action, source = 'predicted', incomplete, ...changes } = content

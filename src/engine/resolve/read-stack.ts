@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { NestedParameter } from '../../parameters/unrecoverable-secrets.ts'
 import type { Stack, StackTree } from '../../providers/stack.ts'
 import { readStackTree, stacksOf } from '../../providers/stack-tree.ts'
@@ -32,10 +33,10 @@ export async function readStack(
   const deployed = await readDeployed(provider, tree).catch(() => stopIfAborted(context.runtime.signal))
   // Without the templates, any parameter of a nested stack may have been passed the secret.
   if (!deployed) return isShown ? masked(tree, ({ nestPath }) => nestPath.length > 0) : tree
-  const exposed = exposedSecrets(deployed.templates).map(({ nestPath, name }) => [...nestPath, name].join('/'))
+  const exposed = exposedSecrets(deployed.templates)
   if (exposed.length === 0) return tree
-  return masked(tree, ({ nestPath, name }, value) => {
-    const isExposed = exposed.includes([...nestPath, name].join('/'))
+  return masked(tree, (parameter, value) => {
+    const isExposed = exposed.some((other) => isDeepStrictEqual(other, parameter))
     if (isExposed) context.terminal.hide(value)
     return isExposed
   })
@@ -45,8 +46,15 @@ function holdsSecret({ parameters }: StackTree): boolean {
   return Object.values(parameters).includes(MASK)
 }
 
+/** An output that only repeats a masked parameter is masked too. */
 function masked(stack: StackTree, isSecret: (parameter: NestedParameter, value: string) => boolean): StackTree {
   const { nestPath } = stack
-  const parameters = mapValues(stack.parameters, (value, name) => (isSecret({ nestPath, name }, value) ? MASK : value))
-  return { ...stack, parameters, nested: stack.nested.map((child) => masked(child, isSecret)) }
+  const secrets = Object.entries(stack.parameters).filter(([name, value]) => isSecret({ nestPath, name }, value))
+  const repeats = (output: string): boolean => secrets.some(([, secret]) => secret !== '' && output === secret)
+  return {
+    ...stack,
+    parameters: { ...stack.parameters, ...Object.fromEntries(secrets.map(([name]) => [name, MASK])) },
+    outputs: mapValues(stack.outputs, (output) => (repeats(output) ? MASK : output)),
+    nested: stack.nested.map((child) => masked(child, isSecret)),
+  }
 }

@@ -18,7 +18,7 @@ export interface ResolvedStack extends Subject {
   /** Nothing will be sent, so the stack needs no bucket and no capabilities. */
   readonly isOnlyCompared?: boolean
   /** Present when the target is a stack set. `stack` then stands for any one of its instances. */
-  readonly stackSet?: Partial<Pick<StackSet, 'templateBody'>>
+  readonly stackSet?: Partial<Pick<StackSet, 'templateBody' | 'arn'>>
 }
 
 /** The resolve step. `found` is the stack to update, and without it the stack is new. */

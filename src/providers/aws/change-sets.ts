@@ -102,7 +102,10 @@ export class ChangeSets implements Planner, PlanStore {
 
   async discard(ChangeSetName: string): Promise<void> {
     // The service does not delete a change set that is still being created.
-    await this.#waitUntilCreated(ChangeSetName)
+    await this.#waitUntilCreated(ChangeSetName).catch((error: Error) => {
+      // Another operation on the stack has deleted the change set.
+      if (sdkError(error.cause).name !== 'ChangeSetNotFoundException') throw error
+    })
     await this.#connection.write(`delete the plan ${nameIn(ChangeSetName)}`, () =>
       this.#client.send(new DeleteChangeSetCommand({ ChangeSetName })).catch((error: unknown) => {
         if (sdkError(error).name !== 'ChangeSetNotFoundException') throw error

@@ -8,6 +8,7 @@ export function toStackSet(set: Sdk.StackSet): StackSet {
   return {
     name: set.StackSetName ?? '',
     id: set.StackSetId ?? '',
+    arn: set.StackSetARN,
     templateBody: set.TemplateBody ?? '',
     parameters: toParameters(Parameters),
     tags: Object.fromEntries(Tags.map((item) => [item.Key, item.Value ?? ''])),
