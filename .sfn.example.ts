@@ -7,6 +7,7 @@ export default defineConfig({
   credentials: {
     // region: 'us-east-1',
     // profile: 'staging',
+    // accountId: '123456789012',
     // roleArn: 'arn:aws:iam::123456789012:role/deployer',
     // externalId: 'platform',
     // roleSessionName: 'sfn',
@@ -40,6 +41,11 @@ export default defineConfig({
   /* Whether to ask for parameters on a terminal, and whether to follow an operation to its end. */
   // interactiveParameters: true,
   // poll: true,
+
+  /* Safety: every loss of data needs --allow-data-loss, more types count as data, and a change needs --env. */
+  // protectData: true,
+  // statefulTypes: ['Acme::Vault::*'],
+  // requireEnv: true,
 
   /* For every stack. */
   options: {

@@ -179,6 +179,10 @@ export const SCENES: Record<string, Scene> = {
   },
   'docs/nesting.md': { start: steps('init') },
   'docs/parameters.md': { start: steps(TEMPLATES, 'create network --file network') },
+  'docs/safety.md': {
+    start: steps(shop('orders'), { 'environments/prod.json': {} }, CREATE_APP),
+    exits: { 'sfn destroy': 2 },
+  },
   'docs/plans.md': {
     start: steps(NAMED, shop('orders'), CREATE_APP, shop('purchases')),
     before: { 'sfn plan': steps(shop('purchases', { Topic: topic() })) },
