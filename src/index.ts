@@ -5,11 +5,18 @@ export type { ResourceHandle, TemplateBuilder } from './authoring/language.ts'
 export { exact } from './authoring/names.ts'
 export type { ProviderFunctions } from './authoring/provider-language.ts'
 export type { Intrinsic, Value } from './authoring/values.ts'
+export type { ProjectPlan, StackPlan } from './changes/plan.ts'
 export type {
   AfterConfigEvent,
   AfterEvent,
+  ApplyingEvent,
   BeforeEvent,
   FailedEvent,
+  FinishedEvent,
+  PlannedEvent,
+  ProgressEvent,
+  ReviewEvent,
+  StackResult,
   TemplateEvent,
   TemplateFacts,
 } from './host/events.ts'
@@ -28,6 +35,7 @@ export type { SessionHandler, SessionRequest } from './providers/aws/sessions.ts
 export type { Plan, PlannedChange, Planner, PlanRequest } from './providers/planner.ts'
 export type { Provider } from './providers/provider.ts'
 export type { Operation, StackRequest, TemplateLocation } from './providers/request.ts'
+export type { ResourceChange } from './providers/resource-change.ts'
 export type { Stack, StackEvent, StackReader, StackResource, StackSummary, StackTree } from './providers/stack.ts'
 export type { ProviderAccount } from './settings/types.ts'
 export {

@@ -9,6 +9,7 @@ import { runAfter, runGuard } from './hooks.ts'
 import { discardingOnFailure } from './plan/change-set.ts'
 import { digestOf } from './plan/note.ts'
 import type { Proposal } from './plan/proposal.ts'
+import { runPlanned } from './plan-hooks.ts'
 import { forEachStack } from './resolve/project.ts'
 import { about, type Subject, withSubject } from './subject.ts'
 
@@ -16,11 +17,13 @@ export interface ApplyOptions extends ApproveOptions {
   readonly board?: Board | undefined
   /** What the `failed` hooks are told of a refusal, if that is not the proposal's own subject. */
   readonly askedAs?: Subject
-  /** For a whole project, the stacks' `before` hooks run side by side, and one error reports every veto. */
+  /** For a whole project, the stacks' hooks run side by side, and one error reports every veto. */
   readonly isProject?: boolean
+  /** Set where the route has called `runPlanned` itself, as `plan` does before it prints the plan. */
+  readonly hasRunPlanned?: boolean
 }
 
-/** Takes one planned stack through the remaining steps: approve → execute → after. */
+/** Takes one planned stack through the remaining steps: planned → approve → applying → execute → after. */
 export async function apply(proposal: Proposal, options: ApplyOptions = {}): Promise<Execution> {
   const [approved] = await requireApproval(proposal.context, [proposal], { askedAs: proposal.subject, ...options })
   return complete(approved as Approved, options.board)
@@ -33,11 +36,14 @@ export function requireApproval(
   options: ApplyOptions = {},
 ): Promise<Approved[]> {
   return discardingOnFailure(proposals, async () => {
-    const approved = await about(options.askedAs ?? {}, () => approve(context, proposals, options))
-    if (options.isProject) {
+    const forEach = async (step: (proposal: Proposal) => Promise<void>): Promise<void> => {
       const stacks = proposals.map((proposal) => ({ proposal, stackName: proposal.plan.name }))
-      await forEachStack(context, stacks, (_, { proposal }) => runPendingBefore(proposal))
-    } else for (const proposal of proposals) await runPendingBefore(proposal)
+      if (options.isProject) await forEachStack(context, stacks, (_, { proposal }) => step(proposal))
+      else for (const proposal of proposals) await step(proposal)
+    }
+    if (!options.hasRunPlanned) await forEach(runPlanned)
+    const approved = await about(options.askedAs ?? {}, () => approve(context, proposals, options))
+    await forEach(runPendingBefore)
     return approved
   })
 }

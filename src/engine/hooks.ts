@@ -1,6 +1,6 @@
 import { Dispatcher } from '../host/dispatcher.ts'
 import type { AnyFacts, Hook } from '../host/events.ts'
-import { defined, own } from '../support/data.ts'
+import { defined, isRecord, mapValues, own } from '../support/data.ts'
 import { asSfnError, listed, SfnError } from '../support/errors.ts'
 import type { Context } from './context/context.ts'
 import { about, factsOf, type HookAction, type Subject, subjectOf } from './subject.ts'
@@ -17,18 +17,25 @@ const BORROWED_HOOKS: Readonly<Record<string, readonly Hook[]>> = {
   'stack-set destroy': ['before'],
 }
 
+/** Guards match on these keys, so a secret that happens to be `Role` or `remove` must not disguise their values. */
+const IDENTIFIERS = 'name stackName logicalId nestPath type action replacement source kind status result'.split(' ')
+
 const ACTIONS: readonly HookAction[] = ['create', 'update', 'destroy']
 
+/** These hooks run once for each plan, so both the typed command's form and the action's form always run. */
+const PLAN_HOOKS: readonly Hook[] = ['planned', 'applying', 'progress']
+
 /** The event's `command`, and the commands whose form of the hook runs, in order. */
-function audienceOf({ command }: Context, { action, isActionAlone }: Subject, hook: Hook): [string, string[]] {
+export function audienceOf({ command }: Context, { action, isActionAlone }: Subject, hook: Hook): [string, string[]] {
   if (!action) return [command, [command]]
-  if (isActionAlone) return [action, [action]]
   const borrowed = own(BORROWED_HOOKS, command)
+  if (PLAN_HOOKS.includes(hook)) return [borrowed ? command : action, [command, action]]
+  if (isActionAlone) return [action, [action]]
   if (!borrowed) return [action, [command, action]]
   return [command, borrowed.includes(hook) ? [action, command] : [command]]
 }
 
-function dispatcherFor(context: Context, { tree }: Subject): Dispatcher {
+export function dispatcherFor(context: Context, { tree }: Subject): Dispatcher {
   return new Dispatcher({
     under: (key) => context.plugins.under(key),
     hostFor: (plugin) => context.hostFor(plugin, tree),
@@ -44,6 +51,14 @@ export function runAfterConfig(context: Context, { action, stackName }: Subject)
 
 export function hasActionConfigHooks(context: Context): boolean {
   return dispatcherFor(context, {}).hasCalls('afterConfig', ACTIONS, [context.command])
+}
+
+/** Whether a plugin will see a plan of `subject`. */
+export function isPlanSeen(context: Context, subject: Subject): boolean {
+  const dispatcher = dispatcherFor(context, subject)
+  return (['review', 'planned', 'applying'] as const).some((hook) =>
+    dispatcher.hasCalls(hook, [context.command, ...ACTIONS]),
+  )
 }
 
 /**
@@ -101,9 +116,23 @@ export async function reportingFailure<T>(context: Context, work: () => Promise<
     const subject = subjectOf(error) ?? {}
     const [command, commands] = audienceOf(context, subject, 'failed')
     const event = { command, ...factsOf({ stackName: context.stackName, ...subject }), error }
-    for (const failure of await dispatcherFor(context, subject).runAll('failed', event, commands)) {
-      context.terminal.warn([failure.message, failure.fix ? `\n${failure.fix}` : ''])
-    }
+    warnOf(context, await dispatcherFor(context, subject).runAll('failed', event, commands))
     throw error
   }
+}
+
+/** For the failures of hooks that cannot change how the command ends. */
+export function warnOf({ terminal }: Context, failures: readonly SfnError[]): void {
+  for (const { message, fix } of failures) terminal.warn([message, fix ? `\n${fix}` : ''])
+}
+
+/** A copy of plain data for a plugin, with the secrets in its text hidden. */
+export function redactedCopy<Data>({ terminal }: Context, data: Data): Data {
+  const copy = (value: unknown, key = ''): unknown => {
+    if (typeof value === 'string') return IDENTIFIERS.includes(key) ? value : terminal.redact(value)
+    if (value instanceof Date) return new Date(value)
+    if (Array.isArray(value)) return value.map((item) => copy(item, key))
+    return isRecord(value) ? mapValues(value, copy) : value
+  }
+  return copy(data) as Data
 }

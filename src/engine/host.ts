@@ -8,7 +8,7 @@ import type { Context } from './context/context.ts'
 
 /** All that a plugin can reach of a context. `tree` is the templates in hand, if there are any yet. */
 export function hostFor(context: Context, plugin: LoadedPlugin, tree: TemplateNode | undefined): Host {
-  const { settings: config, providers, sandbox } = context
+  const { settings: config, providers, sandbox, dryRun } = context
   const { clock, signal, cwd, env, modules } = context.runtime
   return {
     config,
@@ -18,6 +18,7 @@ export function hostFor(context: Context, plugin: LoadedPlugin, tree: TemplateNo
     clock,
     signal,
     sandbox,
+    dryRun,
     cwd,
     env,
     providerAt: (location) => providers.reader(location),

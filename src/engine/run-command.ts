@@ -9,11 +9,14 @@ import type { Account, ProviderAccount, Settings } from '../settings/types.ts'
 import { own } from '../support/data.ts'
 import { styled } from '../ui/text.ts'
 import type { CommonFlags, Context } from './context/context.ts'
+import { isDryRun } from './context/dry-run.ts'
 import { PluginSet } from './context/plugin-set.ts'
 import { offered } from './context/provider-plugins.ts'
 import { Providers, sandboxFor } from './context/providers.ts'
+import { Results } from './context/results.ts'
 import type { Runtime } from './context/runtime.ts'
 import { settingsFor } from './context/settings.ts'
+import { finishing } from './finished.ts'
 import { hasActionConfigHooks, reportingFailure, runAfterConfig } from './hooks.ts'
 import { hostFor } from './host.ts'
 import type { Subject } from './subject.ts'
@@ -31,7 +34,9 @@ export interface Invocation {
   actions?(context: Context): Promise<readonly Subject[]>
 }
 
-type SharedParts = Pick<Context, 'runtime' | 'sandbox' | 'plugins'> & { readonly clients: AwsClients }
+type SharedParts = Pick<Context, 'runtime' | 'sandbox' | 'dryRun' | 'plugins' | 'results'> & {
+  readonly clients: AwsClients
+}
 
 const SANDBOX_BUCKET = 'sfn-sandbox'
 
@@ -52,10 +57,11 @@ export async function runCommand<T>(
   if (invocation.owner) await plugins.loader.load(invocation.owner)
   await plugins.refresh()
   const clients = new AwsClients(terminal, env, runtime.clock, sandbox ? sandboxFor(settings) : undefined)
-  const parts = { runtime, sandbox, plugins, clients }
+  const dryRun = isDryRun(invocation.command, invocation.flags, !invocation.owner)
+  const parts = { runtime, sandbox, dryRun, plugins, clients, results: new Results() }
   const context = createContext(parts, invocation, settings)
 
-  return reportingFailure(context, async () => {
+  const run = async (): Promise<T> => {
     await configure(context, { stackName: invocation.stackName })
     if (invocation.actions && hasActionConfigHooks(context)) {
       // The hooks must still see the settings as they are written, so the stacks are looked up through a copy.
@@ -66,7 +72,8 @@ export async function runCommand<T>(
     }
     enterProject(settings, invocation, runtime)
     return work(context)
-  })
+  }
+  return finishing(context, () => reportingFailure(context, run))
 }
 
 function createContext({ clients, ...parts }: SharedParts, invocation: Invocation, settings: Settings): Context {

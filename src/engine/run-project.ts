@@ -1,3 +1,4 @@
+import type { StackResult } from '../host/events.ts'
 import type { Order } from '../project/order.ts'
 import { INTERRUPTED, type Outcome, runInOrder } from '../project/schedule.ts'
 import { EXIT, SfnError } from '../support/errors.ts'
@@ -36,7 +37,9 @@ export async function runProject(
     },
     onOutcome: (outcome) => board.finish(dryRun ? undefined : outcomeLine(outcome)),
   }).finally(() => board.close())
-  return { stacks, error: failureOf(stacks, Boolean(dryRun)) }
+  const error = failureOf(stacks, Boolean(dryRun))
+  context.results.reportRun(stacks as StackResult[], error)
+  return { stacks, error }
 }
 
 function failureOf(stacks: readonly Outcome[], isDryRun: boolean): SfnError | undefined {

@@ -22,6 +22,14 @@ export interface Attachments {
 /** The commands whose form of a hook runs, as `beforeRealize` and `beforeUpdate` both do for `sfn realize`. */
 type Commands = readonly string[]
 
+type Guard = 'afterConfig' | 'template' | 'review' | 'before' | 'planned' | 'applying'
+
+/** An event that the plugins share and may change, or a function that makes a separate copy for each call. */
+type EventSource<H extends Hook> = HookEvents[H] | (() => HookEvents[H])
+
+/** Plugins clean up after Ctrl-C in these hooks, so only these outlive the signal. */
+const CLEANUPS: readonly Hook[] = ['failed', 'finished']
+
 export class Dispatcher {
   readonly #attachments: Attachments
 
@@ -33,23 +41,22 @@ export class Dispatcher {
    * Runs a hook that guards what follows, so the first failure stops the rest. The calls that the commands in `except`
    * lead to are left out. Returns whether any plugin ran.
    */
-  async run<H extends 'afterConfig' | 'template' | 'before'>(
-    hook: H,
-    event: HookEvents[H],
-    commands: Commands,
-    except?: Commands,
-  ): Promise<boolean> {
+  async run<H extends Guard>(hook: H, event: EventSource<H>, commands: Commands, except?: Commands): Promise<boolean> {
     const calls = this.#calls(hook, commands, except)
-    for (const call of calls) await this.#call(call, event, false)
+    for (const call of calls) await this.#call(hook, call, event)
     return calls.length > 0
   }
 
   /** Runs a hook that reports what happened, so every plugin has its turn. Returns their failures. */
-  async runAll<H extends 'after' | 'failed'>(hook: H, event: HookEvents[H], commands: Commands): Promise<SfnError[]> {
+  async runAll<H extends Exclude<Hook, Guard>>(
+    hook: H,
+    event: EventSource<H>,
+    commands: Commands,
+  ): Promise<SfnError[]> {
     const failures: SfnError[] = []
     for (const call of this.#calls(hook, commands)) {
-      await this.#call(call, event, hook === 'failed').catch((error: SfnError) => {
-        if (error.exitCode === EXIT.interrupted && hook === 'after') throw error
+      await this.#call(hook, call, event).catch((error: SfnError) => {
+        if (error.exitCode === EXIT.interrupted && !CLEANUPS.includes(hook)) throw error
         failures.push(error)
       })
     }
@@ -73,12 +80,13 @@ export class Dispatcher {
     )
   }
 
-  async #call({ plugin, method, handler }: Call, event: unknown, isCleanup: boolean): Promise<void> {
+  async #call(hook: Hook, { plugin, method, handler }: Call, source: unknown): Promise<void> {
+    const event = typeof source === 'function' ? source() : source
+    const isCleanup = CLEANUPS.includes(hook)
     const host = this.#attachments.hostFor(plugin)
     const announce = (stage: string): void => {
-      if (!plugin.definition.quiet) host.ui.info(`Callback ${method} ${plugin.name}: ${stage}`)
+      if (!plugin.definition.quiet && hook !== 'progress') host.ui.info(`Callback ${method} ${plugin.name}: ${stage}`)
     }
-    // `failed` is where plugins clean up after Ctrl-C, so it alone outlives the signal.
     if (!isCleanup) stopIfAborted(host.signal)
     announce('starting')
     const running = inPlugin(plugin, method, () => handler.call(plugin.definition, event, host))

@@ -1,14 +1,26 @@
+import type { ProjectPlan, StackPlan } from '../changes/plan.ts'
+import type { TreeEvent } from '../providers/event-feed.ts'
 import type { Stack, StackTree } from '../providers/stack.ts'
 import type { Settings } from '../settings/types.ts'
 import type { SfnError } from '../support/errors.ts'
 import type { Template } from '../template/document.ts'
 
-export const HOOKS = ['afterConfig', 'template', 'before', 'after', 'failed'] as const
+export const HOOKS = [
+  ...(['afterConfig', 'template', 'review', 'before', 'planned', 'applying'] as const),
+  ...(['progress', 'after', 'failed', 'finished'] as const),
+] as const
 export type Hook = (typeof HOOKS)[number]
 
-export const CORE_COMMANDS = [
+/** The commands that can change a stack. */
+export const CHANGING_COMMANDS = [
   ...(['create', 'update', 'destroy', 'plan', 'realize', 'deploy', 'recover'] as const),
-  ...(['stack-set deploy', 'stack-set describe', 'stack-set destroy'] as const),
+  ...(['stack-set deploy', 'stack-set destroy'] as const),
+] as const
+export type ChangingCommand = (typeof CHANGING_COMMANDS)[number]
+
+export const CORE_COMMANDS = [
+  ...CHANGING_COMMANDS,
+  'stack-set describe',
   ...(['list', 'describe', 'events', 'inspect', 'diff', 'drift', 'status', 'graph'] as const),
   ...(['print', 'validate', 'lint', 'guard', 'trace', 'build', 'init', 'conf', 'plugins', 'autocomplete'] as const),
 ] as const
@@ -125,10 +137,55 @@ export type AfterEvent<Command extends string = string> = OfCommand<Command> & F
 export type FailedEvent<Command extends string = string> = OfCommand<Command> &
   Readonly<AnyFacts> & { readonly error: SfnError }
 
+export interface ReviewEvent extends OfCommand<string> {
+  /** The prediction for every stack of the command. Secrets are hidden, and changing this copy has no effect. */
+  readonly plan: ProjectPlan
+}
+
+export interface PlannedEvent extends OfCommand<string> {
+  readonly stackName: string
+  /** The stack as it is now. Absent for a new stack. */
+  readonly stack?: StackTree
+  /** The stack's final plan. Secrets are hidden, and changing this copy has no effect. */
+  readonly plan: StackPlan
+}
+
+export type ApplyingEvent<Command extends string = string> = PlannedEvent &
+  (Command extends 'update' | 'destroy' | 'recover' ? ExistingStack : unknown)
+
+export interface ProgressEvent extends OfCommand<string> {
+  /** The root stack. `stackEvent.nestPath` leads to the nested stack that reported the event. */
+  readonly stackName: string
+  readonly stackEvent: TreeEvent
+}
+
+/** What became of one stack. In a dry run of `deploy`, this is what would become of the stack. */
+export interface StackResult {
+  readonly name: string
+  /** `skipped` is a stack that was selected and never sent a request, as after a "no" or another stack's failure. */
+  readonly result: 'created' | 'updated' | 'unchanged' | 'deleted' | 'rolled-back' | 'failed' | 'skipped'
+  /** `false` under `--no-poll`: the request was accepted, and the operation goes on. */
+  readonly settled?: false
+  readonly reason?: string | undefined
+  readonly error?: SfnError | undefined
+}
+
+export type FinishedEvent<Command extends string = string> = OfCommand<Command> & {
+  /** Empty for a command that changes no stack, and for a command that failed before it had selected any. */
+  readonly results: readonly StackResult[]
+  /** Absent if the command succeeded. */
+  readonly error?: SfnError | undefined
+}
+
 export interface HookEvents<Command extends string = string> {
   afterConfig: AfterConfigEvent<Command>
   template: TemplateEvent<Command>
+  review: ReviewEvent
   before: BeforeEvent<Command>
+  planned: PlannedEvent
+  applying: ApplyingEvent<Command>
+  progress: ProgressEvent
   after: AfterEvent<Command>
   failed: FailedEvent<Command>
+  finished: FinishedEvent<Command>
 }

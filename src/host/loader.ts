@@ -4,6 +4,7 @@ import { badInput } from '../support/errors.ts'
 import { hasExtension } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader, userCodeError } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
+import { HOOKS } from './events.ts'
 import { hookNames } from './hook-names.ts'
 import type { Plugin } from './plugin.ts'
 import type { PluginStore } from './store.ts'
@@ -112,7 +113,7 @@ function isPath(specifier: string): boolean {
   return specifier.startsWith('.') || isAbsolute(specifier) || hasExtension(specifier, ...MODULE_EXTENSIONS)
 }
 
-const PARTS: RegExp = /^(?:name|commands|resolvers|ruleSets|providers)$|^(?:before|after|template|failed)/
+const PARTS = new RegExp(`^(?:name|commands|flags|resolvers|ruleSets|providers)$|^(?:${HOOKS.join('|')})`)
 
 async function instantiate(exported: unknown, origin: string, fallbackName: string): Promise<LoadedPlugin> {
   let definition: unknown

@@ -5,7 +5,7 @@ import type { StackReader } from '../providers/stack.ts'
 import type { Account, Settings } from '../settings/types.ts'
 import type { Clock } from '../support/clock.ts'
 import type { Ui } from '../support/ui.ts'
-import type { AnyFacts, CoreCommand, Hook, HookEvents, TemplateFacts } from './events.ts'
+import type { AnyFacts, ChangingCommand, CoreCommand, Hook, HookEvents, TemplateFacts } from './events.ts'
 import type { Lazy, ProviderDefinition, Translator } from './provider-plugin.ts'
 
 /** Any client class of the AWS SDK for JavaScript, version 3. */
@@ -29,6 +29,8 @@ export interface Host<Options = Record<string, unknown>> {
   /** For waiting between attempts, as `retry` does. */
   readonly clock: Clock
   readonly sandbox: boolean
+  /** Whether the command will apply nothing: a dry run, a plan that is only saved or checked, or a command that reads. */
+  readonly dryRun: boolean
   readonly cwd: string
   readonly env: Readonly<Record<string, string | undefined>>
   /** The stacks of one of the settings' `locations`. */
@@ -58,15 +60,20 @@ type PascalCase<Name extends string> = Name extends `${infer Head}${' ' | '-'}${
   ? `${PascalCase<Head>}${PascalCase<Rest>}`
   : Capitalize<Name>
 
-type HookPerCommand<H extends Hook, Options> = {
-  [C in CoreCommand as `${H}${PascalCase<C>}`]?: Handler<HookEvents<C>[H], Options>
+type HookPerCommand<H extends Hook, Options, Command extends string = CoreCommand> = {
+  [C in Command as `${H}${PascalCase<C>}`]?: Handler<HookEvents<C>[H], Options>
 }
 
 type CommandHooks<Options> = HookPerCommand<'afterConfig', Options> &
   HookPerCommand<'template', Options> &
   HookPerCommand<'before', Options> &
   HookPerCommand<'after', Options> &
-  HookPerCommand<'failed', Options>
+  HookPerCommand<'failed', Options> &
+  HookPerCommand<'finished', Options> &
+  HookPerCommand<'review', Options, ChangingCommand> &
+  HookPerCommand<'planned', Options, ChangingCommand> &
+  HookPerCommand<'applying', Options, ChangingCommand> &
+  HookPerCommand<'progress', Options, ChangingCommand>
 
 export interface CommandFlag {
   readonly type: 'string' | 'boolean'

@@ -9,6 +9,14 @@ import { ACCOUNT, configure, ROUTES, SECRET, setUp } from './routes.ts'
 const CHANGE_NO_STACK = `autocomplete build conf describe diff drift events graph guard init inspect lint list plugins
   print stack-set:describe status trace validate`.split(/\s+/)
 
+/** Logs each event, and then tries to take every change out of the plan. */
+const SPY = `import { appendFileSync } from 'node:fs'
+const spy = (hook) => (event, { cwd, dryRun }) => {
+  appendFileSync(cwd + '/calls.log', JSON.stringify({ hook, dryRun, ...event }) + '\\n')
+  for (const plan of event.plan?.stacks ?? [event.plan ?? {}]) plan.changes?.splice(0)
+}
+export default Object.fromEntries(['review', 'planned', 'applying', 'progress', 'finished'].map((hook) => [hook, spy(hook)]))`
+
 describe('the table of routes', () => {
   const lines = Object.values(ROUTES).map(({ line }) => line)
 
@@ -47,6 +55,42 @@ describe.each(Object.entries(ROUTES))('%s', (_, route) => {
     project.write({ 'veto.mjs': `export default { ${route.guard}() { throw new Error('Not today.') } }` })
     const run = await configure(project, { callbacks: { default: ['./veto.mjs'] } }).run(typed(allowed))
     expect([run.code, codeOf(run), sent()]).toEqual([1, 'PLUGIN_FAILED', []])
+  })
+
+  it.each(['review', 'planned', 'applying'])('is stopped by a veto in %s, and leaves no change set', async (hook) => {
+    const { project, sent, requests } = await setUp(route)
+    for (const method of [hook, route.guard.replace('before', hook)]) {
+      // The remains of a failed creation are planned for deletion only at the stack's turn.
+      if (method === 'reviewDestroy' && route.line === 'deploy') continue
+      project.write({ [`${method}.mjs`]: `export default { ${method}() { throw new Error('Not today.') } }` })
+      const run = await configure(project, { callbacks: { default: [`./${method}.mjs`] } }).run(typed(allowed))
+      expect([method, run.code, codeOf(run), sent()]).toEqual([method, 1, 'PLUGIN_FAILED', []])
+    }
+    const count = (action: string) => requests().filter((request) => request === action).length
+    expect(count('DeleteChangeSet')).toBe(count('CreateChangeSet'))
+  })
+
+  it('shows plugins a plan with its target and no secret, which they cannot alter, and tells them the result', async () => {
+    const { project } = await setUp(route)
+    project.write({ 'spy.mjs': SPY })
+    configure(project, { callbacks: { default: ['./spy.mjs'] }, protectData: true })
+    if (route.loss) expect(codeOf(await project.run(typed('--yes')))).toBe('DATA_LOSS')
+    await project.write({ 'calls.log': '' }).ok(typed(allowed))
+    const calls = project
+      .read('calls.log')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line))
+    const watched = route.request.startsWith('stack-set') ? '' : '( progress)+'
+    const order = new RegExp(`^review(( planned)+( applying${watched})+)+ finished$`)
+    expect(calls.map(({ hook }) => hook).join(' ')).toMatch(order)
+    const plans = calls.flatMap(({ plan }) => plan?.stacks ?? plan ?? [])
+    expect(new Set(plans.map(({ account, region }) => `${account} ${region}`))).toEqual(
+      new Set([`${ACCOUNT} us-east-1`]),
+    )
+    expect(calls.filter(({ dryRun }) => dryRun)).toEqual([])
+    expect(calls.at(-1).results).toEqual([{ name: plans[0].name, result: expect.stringMatching(/ted$|rolled-back/) }])
+    expect(project.read('calls.log')).not.toContain(SECRET)
   })
 
   it.runIf(route.asks !== false)('needs a confirmation, with a question that names the target', async () => {

@@ -15,7 +15,6 @@ export { planActions } from '../../engine/resolve/actions.ts'
 
 interface Flags extends StackFlags {
   readonly planOnly?: boolean | undefined
-  readonly yes?: boolean | undefined
   readonly exitCode?: boolean | undefined
   readonly format?: 'text' | 'markdown' | undefined
 }
@@ -26,8 +25,7 @@ export async function runPlan(context: Context, name: string, flags: Flags, must
   const isMarkdown = flags.format === 'markdown'
   const show = (plan: StackPlan): void =>
     terminal.print(isMarkdown ? changesMarkdown('Plan for', plan.name, plan, plan) : planReport(plan))
-  const isForACheck = (flags.exitCode || isMarkdown) && !flags.yes
-  const next: PlanIntent['next'] = flags.planOnly ? 'save' : isForACheck ? 'discard' : 'offer'
+  const next: PlanIntent['next'] = flags.planOnly ? 'save' : context.dryRun ? 'discard' : 'offer'
   const { plan, planName, outcome, applied } = await planStack(context, name, flags, {
     next,
     mustExist,

@@ -7,13 +7,15 @@ import { defined } from '../../support/data.ts'
 import type { TemplateNode } from '../../template/tree.ts'
 import { prefixedTerminal } from '../../ui/prefixed-terminal.ts'
 import type { Terminal } from '../../ui/terminal.ts'
+import type { DryRunFlags } from './dry-run.ts'
 import type { PluginSet } from './plugin-set.ts'
 import type { Providers } from './providers.ts'
+import type { Results } from './results.ts'
 import type { Runtime } from './runtime.ts'
 import type { EnvironmentFlags } from './settings.ts'
 
 /** The flags that mean the same to every command that has them. */
-export interface CommonFlags extends EnvironmentFlags {
+export interface CommonFlags extends EnvironmentFlags, DryRunFlags {
   readonly sandbox?: boolean | undefined
   readonly allowDataLoss?: boolean | undefined
 }
@@ -29,6 +31,9 @@ export interface Context {
   readonly terminal: Terminal
   readonly settings: Settings
   readonly sandbox: boolean
+  /** Whether the command will apply nothing. */
+  readonly dryRun: boolean
+  readonly results: Results
   readonly plugins: PluginSet
   readonly providers: Providers
   /** Set for one of several stacks. `isElsewhere` says that the stack has another location than the command. */

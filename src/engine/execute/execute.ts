@@ -1,4 +1,6 @@
+import type { Action } from '../../changes/plan.ts'
 import { targetLine } from '../../changes/report.ts'
+import type { StackResult } from '../../host/events.ts'
 import { abilityOf } from '../../providers/abilities.ts'
 import type { Provider } from '../../providers/provider.ts'
 import type { Operation } from '../../providers/request.ts'
@@ -13,6 +15,7 @@ import { targetOf } from '../approve/target.ts'
 import { shouldPoll } from '../context/context.ts'
 import { discardingOnFailure } from '../plan/change-set.ts'
 import type { ChangeSetRequest, Proposal, RecoverRequest, Request } from '../plan/proposal.ts'
+import { runApplying } from '../plan-hooks.ts'
 import { readStack } from '../resolve/read-stack.ts'
 import { about } from '../subject.ts'
 import { executeOnStackSet } from './stack-set.ts'
@@ -29,8 +32,29 @@ export interface Execution {
 
 type RequestForStack = Exclude<Request, { kind: 'stack-set-update' | 'stack-set-removal' }>
 
+const RESULTS: Readonly<Record<Action, StackResult['result']>> = {
+  create: 'created',
+  update: 'updated',
+  delete: 'deleted',
+  rollback: 'rolled-back',
+  none: 'unchanged',
+}
+
 /** The execute step: sends an approved request and follows it. `board` shows the progress among other stacks. */
-export function execute({ proposal }: Approved, board?: Board): Promise<Execution> {
+export async function execute({ proposal }: Approved, board?: Board): Promise<Execution> {
+  const { context, plan } = proposal
+  if (plan.action !== 'none') await discardingOnFailure([proposal], () => runApplying(proposal))
+  const execution = await sendAndFollow(proposal, board)
+  const { changed, settled } = execution
+  context.results.report({
+    name: plan.name,
+    result: RESULTS[changed ? plan.action : 'none'],
+    ...(!settled && { settled }),
+  })
+  return execution
+}
+
+function sendAndFollow(proposal: Proposal, board?: Board): Promise<Execution> {
   const { context, subject, request } = proposal
   return about(subject, async () => {
     // Every other step sees a provider without its changing methods. This is the only cast that restores them.

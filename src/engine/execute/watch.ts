@@ -9,6 +9,7 @@ import { Progress } from '../../ui/progress.ts'
 import { oneLine } from '../../ui/text.ts'
 import type { Context } from '../context/context.ts'
 import type { Proposal } from '../plan/proposal.ts'
+import { progressQueue } from '../plan-hooks.ts'
 import { updateCommand } from '../resolve/states.ts'
 
 const GOALS: Readonly<Partial<Record<Action, string>>> = {
@@ -33,17 +34,15 @@ export function howToFollow({ sandbox, settings }: Context, stackName: string, s
 }
 
 /** Shows an operation until it ends, and throws unless it did what was asked. */
-export async function watch(
-  { context, plan }: Proposal,
-  operation: Operation,
-  board: Board | undefined,
-): Promise<void> {
+export async function watch(proposal: Proposal, operation: Operation, board: Board | undefined): Promise<void> {
+  const { context, plan } = proposal
   const { action: verb, name: stackName } = plan
   // Only an update's events tell how many resources the update touches.
   const expected = verb === 'create' || verb === 'delete' ? plan.changes.length : 0
   const { terminal, runtime } = context
   const provider = await context.provider()
   const progress = await (board?.track(stackName, expected) ?? Progress.open(terminal, stackName, expected))
+  const hooks = progressQueue(proposal)
   let outcome: Outcome
   try {
     outcome = await follow(
@@ -52,7 +51,10 @@ export async function watch(
       {
         clock: runtime.clock,
         signal: runtime.signal,
-        onEvent: (event) => progress.record(event),
+        onEvent(event): void {
+          progress.record(event)
+          hooks.add(event)
+        },
         onFailedPoll: (error) => terminal.warn(`${messageOf(error)} Still watching.`),
       },
       context.sandbox ? SANDBOX_PACE : undefined,
@@ -64,6 +66,7 @@ export async function watch(
     throw amend(error, { message: `${why} The ${verb} of ${stackName} goes on.`, fix })
   } finally {
     progress.close()
+    await hooks.drain()
   }
   if (outcome.status !== GOALS[verb]) throw failureOf(context, plan, outcome, !provider.recovery)
 }

@@ -2,6 +2,7 @@ import type { Changes } from '../../changes/change.ts'
 import type { StackPlan } from '../../changes/plan.ts'
 import { targetOf } from '../approve/target.ts'
 import type { Context } from '../context/context.ts'
+import { isPlanSeen } from '../hooks.ts'
 import type { Deployment } from '../values/choose.ts'
 
 type Planned = Pick<Deployment, 'stackName' | 'stack' | 'stackSet'> & Partial<Pick<Deployment, 'choices'>>
@@ -23,7 +24,7 @@ export async function stackPlan(
 ): Promise<StackPlan> {
   const { stackName: name, choices = [] } = planned
   const { action, source = 'predicted', incomplete, ...changes } = content
-  const target = await targetOf(context, stackId, looksUp)
+  const target = await targetOf(context, stackId, looksUp || isPlanSeen(context, planned))
   const sources = Object.fromEntries([...choices].map(([address, choice]) => [address, choice.source]))
   return { name, ...target, action, source, ...changes, sources, incomplete }
 }

@@ -26,7 +26,25 @@ export async function planStackSet(
   deployment: Deployment,
   rollout: StackSetRollout,
 ): Promise<Proposal<StackSetUpdateRequest>> {
-  const { options, set, instances, permissions, targets, deployed } = rollout
+  const { options, set, permissions, targets } = rollout
+  const { plan, isSent, additions } = await predictStackSet(context, deployment, rollout)
+  const request = isSent ? { ...(await upload(context, deployment)), ...permissions, stack: options.name } : undefined
+  const places = targets.map(({ id, region }) => `${id} ${region}`)
+  return {
+    context,
+    subject: deployment,
+    plan,
+    request: { ...options, kind: 'stack-set-update', request, isNew: !set, additions, places },
+  }
+}
+
+/** The part of the planning that only reads. `isSent` says whether the stack set itself needs a request. */
+export async function predictStackSet(
+  context: Context,
+  deployment: Deployment,
+  rollout: StackSetRollout,
+): Promise<Pick<Proposal, 'plan'> & Pick<StackSetUpdateRequest, 'additions'> & { readonly isSent: boolean }> {
+  const { set, instances, permissions, targets, deployed } = rollout
   const [isWanted, isThere] = [among(targets), among(instances.map(targetOf))]
   const additions = inOperations(
     targets.filter((target) => !isThere(target)),
@@ -38,19 +56,12 @@ export async function planStackSet(
   )
   const isSent = !set || !deployed || isBehind || hasNewPermissions || mayDiffer(deployment, set, deployed)
 
-  const request = isSent ? { ...(await upload(context, deployment)), ...permissions, stack: options.name } : undefined
   const { changes, incomplete } = isSent
     ? await predictInstances(context, deployment, rollout)
     : { changes: NO_CHANGES, incomplete: undefined }
   const action = isSent || additions.length > 0 ? deployment.action : 'none'
   const plan = await stackPlan(context, deployment, { ...changes, action, incomplete })
-  const places = targets.map(({ id, region }) => `${id} ${region}`)
-  return {
-    context,
-    subject: deployment,
-    plan,
-    request: { ...options, kind: 'stack-set-update', request, isNew: !set, additions, places },
-  }
+  return { plan, isSent, additions }
 }
 
 /** Plans the removal of instances. The plan lists what each of them holds. */

@@ -13,10 +13,12 @@ import { runAfter } from '../hooks.ts'
 import { unchanged } from '../plan/change-set.ts'
 import type { PlanFlags } from '../plan/deployment.ts'
 import { planDelete } from '../plan/removal.ts'
+import { runPlanned } from '../plan-hooks.ts'
 import { compareStack, differs, lostOutputs } from '../predict/comparison.ts'
 import { prepareProject, type SelectionFlags } from '../predict/members.ts'
 import { type PredictedMember, predictProject } from '../predict/project.ts'
 import { howToUnprotect } from '../resolve/states.ts'
+import { review } from '../review.ts'
 import { type ProjectRun, type RunFlags, runProject } from '../run-project.ts'
 import { about, withSubject } from '../subject.ts'
 import { chooseValues, type Deployment } from '../values/choose.ts'
@@ -35,6 +37,12 @@ export async function deployProject(
   const context = withSettings(typed, { poll: true })
   const { members, order } = await prepareProject(context, patterns, flags)
   const predicted = new Map((await predictProject(context, members, order)).map((member) => [member.stackName, member]))
+  const all = [...predicted.values()]
+  await review(
+    context,
+    { stacks: all.map(({ plan }) => plan) },
+    all.map(({ deployment }) => deployment),
+  )
   return runProject(context, order, flags, (own, name, board) => {
     const member = predicted.get(name) as PredictedMember
     return about(member.deployment, async () =>
@@ -108,6 +116,7 @@ async function deleteFailedStack(context: Context, stack: StackTree, board: Boar
 async function leaveUnchanged(context: Context, deployment: Deployment): Promise<Result> {
   const subject = { ...deployment, changed: false }
   await offerToHooks(context, subject)
+  await runPlanned(await unchanged(context, deployment))
   await runAfter(context, { ...subject, settled: true }, `The stack ${deployment.stackName} itself is up to date`)
   return { result: 'unchanged' }
 }

@@ -14,13 +14,17 @@ import type { Proposal } from '../plan/proposal.ts'
 import { planDelete } from '../plan/removal.ts'
 import { locate } from '../predict/links.ts'
 import { resolveDeletions, resolveProjectDeletions, type StackToDelete } from '../resolve/deletions.ts'
+import { reviewProposals } from '../review.ts'
 import { type ProjectRun, type RunFlags, runProject } from '../run-project.ts'
 
 export type Destroyed = Pick<StackTree, 'name' | 'id' | 'status'>
 
 /** Deletes the stacks one after the other, and stops at the first failure. */
 export async function destroyStacks(context: Context, patterns: readonly string[]): Promise<Destroyed[]> {
-  const approved = await requireApproval(context, await planAll(await resolveDeletions(context, patterns)))
+  const approved = await requireApproval(
+    context,
+    await planAndReview(context, await resolveDeletions(context, patterns)),
+  )
   const destroyed: Destroyed[] = []
   for (const [index, deletion] of approved.entries()) {
     try {
@@ -51,7 +55,7 @@ export async function destroyProject(typed: Context, flags: RunFlags): Promise<P
   const order = orderOf(names, reversed([...linksInSettings(context.settings, names), ...linksInTemplates(located)]))
 
   const inOrder = [...order.keys()].flatMap((name) => found[names.indexOf(name)] ?? [])
-  const approved = await requireApproval(context, await planAll(inOrder), { isProject: true })
+  const approved = await requireApproval(context, await planAndReview(context, inOrder), { isProject: true })
   const byName = new Map(approved.map((deletion) => [deletion.proposal.plan.name, deletion]))
   return runProject(context, order, flags, async (_, name, board) => {
     const { stack } = await complete(byName.get(name) as Approved, board)
@@ -59,8 +63,10 @@ export async function destroyProject(typed: Context, flags: RunFlags): Promise<P
   })
 }
 
-function planAll(stacks: readonly StackToDelete[]): Promise<Proposal[]> {
-  return Promise.all(stacks.map(({ context, stack }) => planDelete(context, stack)))
+async function planAndReview(context: Context, stacks: readonly StackToDelete[]): Promise<Proposal[]> {
+  const proposals = await Promise.all(stacks.map(({ context: own, stack }) => planDelete(own, stack)))
+  await reviewProposals(context, proposals)
+  return proposals
 }
 
 /** The imports and exports of a nested stack count as its root's. */

@@ -15,9 +15,11 @@ import type { Context } from '../context/context.ts'
 import { runAfter } from '../hooks.ts'
 import { checkPlanName, discardingOnFailure, discardProposal, planByChangeSet } from '../plan/change-set.ts'
 import { digestOf, type PlanNote, writeNote } from '../plan/note.ts'
+import { runPlanned } from '../plan-hooks.ts'
 import { secretAddresses } from '../predict/stack.ts'
 import { choosePlan, savedPlans } from '../resolve/saved-plans.ts'
 import { findStackToChange, requireStackToChange, resolveStack } from '../resolve/stack.ts'
+import { reviewDeployment } from '../review.ts'
 import { about } from '../subject.ts'
 import { chooseValues } from '../values/choose.ts'
 import type { Deployed, StackFlags } from './stack.ts'
@@ -59,7 +61,9 @@ export async function planStack(
     context.terminal.warn('A plan cannot carry a timeout, so none is set.')
 
   const { compiled, origin } = await compileWithOrigin(context, await readTemplate(context, resolved, flags), flags)
-  const deployment = await runBefore(context, await chooseValues(context, compiled, flags))
+  const offered = await chooseValues(context, compiled, flags)
+  await reviewDeployment(context, offered)
+  const deployment = await runBefore(context, offered)
   const secrets = secretAddresses(context, deployment)
   const note: PlanNote = {
     ...origin,
@@ -69,6 +73,7 @@ export async function planStack(
   }
   const label = { name: flags.planName, note: store ? writeNote(note, store.longestNote) : '' }
   const proposal = await about(deployment, () => planByChangeSet(context, deployment, label))
+  await discardingOnFailure([proposal], () => runPlanned(proposal))
   const { plan, request } = proposal
   if (request.kind === 'none') {
     await runAfter(context, deployment)
@@ -89,7 +94,7 @@ export async function planStack(
     return {
       ...result,
       outcome: 'applied',
-      applied: (await apply(pending, { isShown: true, askedAs: deployment })) as Deployed,
+      applied: (await apply(pending, { isShown: true, hasRunPlanned: true, askedAs: deployment })) as Deployed,
     }
   } catch (error) {
     if (hasCode(error, 'DECLINED')) return { ...result, outcome: 'discarded' }

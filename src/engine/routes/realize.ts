@@ -21,6 +21,7 @@ import { digestOf, type PlanNote, readNote } from '../plan/note.ts'
 import { choosePlan, savedPlans } from '../resolve/saved-plans.ts'
 import { type ResolvedStack, resolveStack } from '../resolve/stack.ts'
 import { checkUpdatable } from '../resolve/states.ts'
+import { reviewProposals } from '../review.ts'
 import { about } from '../subject.ts'
 import type { Deployed } from './stack.ts'
 
@@ -68,7 +69,9 @@ export async function realizePlan(context: Context, nameOrId: string, flags: Rea
     }
     const plan = await changeSetPlan(context, subject, changeSet)
     const request = { kind: 'change-set', changeSet, options, isSaved: true, sentDigest: note.sent } as const
-    return apply({ context, subject, plan, request, pendingBefore: {} }) as Promise<Deployed>
+    const proposal = { context, subject, plan, request, pendingBefore: {} }
+    await about(subject, () => reviewProposals(context, [proposal]))
+    return apply(proposal) as Promise<Deployed>
   })
 }
 

@@ -25,6 +25,7 @@ import {
 } from '../resolve/remedies.ts'
 import { requireStackToChange } from '../resolve/stack.ts'
 import { checkDeletable, checkIsRoot } from '../resolve/states.ts'
+import { reviewProposals } from '../review.ts'
 import { about } from '../subject.ts'
 
 export interface RecoverFlags {
@@ -57,6 +58,7 @@ export async function recoverStack(context: Context, nameOrId: string, flags: Re
       ...named('--retain', flags.retain ?? [], retainable(stack)),
     ]
     const proposal = await planRemedy(context, { kind: 'recover', stack, remedy, passedOver })
+    await reviewProposals(context, [proposal])
     const { stack: { status } = stack } = await apply(proposal).catch(async (error: SfnError) => {
       throw hasCode(error, 'OPERATION_FAILED') ? await withNextTry(context, id, error) : error
     })

@@ -10,7 +10,7 @@ import { type CompiledStack, prepareStack, readTemplate } from '../compile/stack
 import { type Context, withSettings } from '../context/context.ts'
 import { execute } from '../execute/execute.ts'
 import { runAfter } from '../hooks.ts'
-import { planInstanceRemoval, planStackSet } from '../plan/stack-set.ts'
+import { planInstanceRemoval, planStackSet, predictStackSet } from '../plan/stack-set.ts'
 import { checkStackName, requestOptions } from '../resolve/options.ts'
 import type { ResolvedStack } from '../resolve/stack.ts'
 import {
@@ -22,6 +22,7 @@ import {
 } from '../resolve/stack-set.ts'
 import { readInstance } from '../resolve/stack-set-instance.ts'
 import { permissionsFor, targetsFor } from '../resolve/stack-set-targets.ts'
+import { isReviewed, review, reviewProposals } from '../review.ts'
 import { about } from '../subject.ts'
 import { chooseValues } from '../values/choose.ts'
 import type { StackFlags } from './stack.ts'
@@ -52,24 +53,30 @@ export async function deployStackSet(
     options,
     stackSet: set ?? {},
   }
-  const deployment = await runBefore(
-    context,
-    await chooseValues(context, await compileForInstances(context, stack, flags), flags),
-  )
+  const offered = await chooseValues(context, await compileForInstances(context, stack, flags), flags)
+  const rollout = { ...resolved, permissions, targets, deployed }
+  const isWanted = among(targets)
+  const leaving = instances.filter((instance) => !isWanted(targetOf(instance)))
+  const removals = await about(offered, async () => {
+    const isShrinking = set && deployed && leaving.length > 0
+    const planned = isShrinking
+      ? [await planInstanceRemoval(context, { ...resolved, set, deployed }, leaving, false)]
+      : []
+    if (isReviewed(context, offered)) {
+      const steps = [...planned, await predictStackSet(context, offered, rollout)]
+      await review(context, { stacks: steps.map(({ plan }) => plan) }, [offered])
+    }
+    return planned
+  })
+  const deployment = await runBefore(context, offered)
 
   return about(deployment, async () => {
-    const update = await planStackSet(context, deployment, { ...resolved, permissions, targets, deployed })
-    const approved = await requireApproval(context, [update], { askedAs: deployment })
-    const isWanted = among(targets)
-    const leaving = instances.filter((instance) => !isWanted(targetOf(instance)))
-    if (set && deployed && leaving.length > 0) {
-      const removal = await planInstanceRemoval(context, { ...resolved, set, deployed }, leaving, false)
+    const asked = { askedAs: deployment }
+    const approved = await requireApproval(context, [await planStackSet(context, deployment, rollout)], asked)
+    for (const removal of removals)
       approved.unshift(
-        ...(await requireApproval(context, [{ ...removal, pendingBefore: { earlier: deployment } }], {
-          askedAs: deployment,
-        })),
+        ...(await requireApproval(context, [{ ...removal, pendingBefore: { earlier: deployment } }], asked)),
       )
-    }
     let changed = false
     for (const step of approved)
       changed = (await (changed ? execute(step).catch(afterChange) : execute(step))).changed || changed
@@ -77,8 +84,10 @@ export async function deployStackSet(
     for (const { account, region, status } of instances.filter(({ status }) => status === 'INOPERABLE'))
       context.terminal.warn(`The instance in ${account} ${region} is ${status}, so updates pass it over.`)
     const state = await requireStackSet(context, name, flags).catch(afterChange)
+    const result = set ? (changed ? 'updated' : 'unchanged') : 'created'
+    context.results.report({ name, result })
     await runAfter(context, { ...deployment, changed }, `The stack set ${name} itself succeeded`)
-    return { set: state.set, instances: state.instances, result: set ? (changed ? 'updated' : 'unchanged') : 'created' }
+    return { set: state.set, instances: state.instances, result }
   })
 }
 
@@ -87,6 +96,7 @@ export async function destroyStackSet(context: Context, name: string, flags: Rol
   const resolved = await requireStackSet(context, name, flags)
   const deployed = await readInstance(context, resolved.set)
   const removal = await planInstanceRemoval(context, { ...resolved, deployed }, resolved.instances, true)
+  await about(removal.subject, () => reviewProposals(context, [removal]))
   for (const approved of await requireApproval(context, [removal])) await execute(approved)
   await runAfter(context, removal.subject, `The stack set ${name} itself was deleted`)
   return resolved.set

@@ -11,6 +11,7 @@ import { checkPlanName } from '../plan/change-set.ts'
 import { type PlanFlags, planDeployment } from '../plan/deployment.ts'
 import type { OptionFlags } from '../resolve/options.ts'
 import { findStackToChange, requireStackToChange, resolveStack } from '../resolve/stack.ts'
+import { reviewDeployment } from '../review.ts'
 import { about } from '../subject.ts'
 import { chooseValues, type Deployment } from '../values/choose.ts'
 import type { ValueFlags } from '../values/gather.ts'
@@ -23,6 +24,7 @@ export async function createStack(context: Context, stackName: string, flags: St
   const compiled = await compile(context, await resolveStack(context, stackName, undefined, flags), flags)
   await about(compiled, () => checkIsFree(context, stackName))
   const deployment = await chooseValues(context, compiled, flags)
+  await reviewDeployment(context, deployment)
   return planAndApply(context, await runBefore(context, deployment), flags)
 }
 
@@ -30,6 +32,7 @@ export async function updateStack(context: Context, nameOrId: string, flags: Sta
   checkPlanName(flags.planName)
   const resolved = await resolveStack(context, nameOrId, await requireStackToChange(context, nameOrId), flags)
   const deployment = await chooseValues(context, await compile(context, resolved, flags), flags)
+  await reviewDeployment(context, deployment)
   return planAndApply(context, await runBefore(context, deployment), flags)
 }
 
