@@ -66,6 +66,14 @@ function chainFrom(start: string, isGoal: (file: string) => boolean): string[] |
 const files = globSync(['src/**/*.ts', 'plugins/**/*.ts'], { cwd: ROOT, ignore: ['src/generated/**'] }).sort()
 const imports = new Map(files.map((file) => [file, importsOf(file)]))
 
+/** The shortest cycle through each file. Every file of a cycle finds the same files, so they are the key. */
+const cycles = new Map<string, string[]>()
+for (const file of files) {
+  const cycle = chainFrom(file, (target) => target === file)
+  const members = cycle?.slice(1).sort().join()
+  if (cycle && members && !cycles.has(members)) cycles.set(members, cycle)
+}
+
 const problems = files.flatMap((file) => {
   const toWriting = file.startsWith('src/queries/') && chainFrom(file, (target) => WRITING_STEPS.test(target))
   return [
@@ -76,5 +84,6 @@ const problems = files.flatMap((file) => {
     ...(toWriting ? [`A query only reads, but: ${toWriting.join(' → ')}.`] : []),
   ]
 })
+problems.push(...[...cycles.values()].map((cycle) => `Imports form a cycle: ${cycle.join(' → ')}.`))
 process.stderr.write(problems.map((problem) => `${problem}\n`).join(''))
 process.exitCode = problems.length > 0 ? 1 : 0

@@ -4,38 +4,24 @@ import { userCodeError } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
 import { formatPlace } from '../support/place.ts'
 import { nothingBelow } from './blocks.ts'
-import { Builder } from './builder.ts'
+import { type BodyContext, Builder, type BuildTarget, type Nest } from './builder.ts'
 import { refuseClashes } from './clashes.ts'
 import { COMPILE_STATE, type CompileState } from './compile-parameters.ts'
 import { callSite, type Definition, isDefinition, type Layering, type TemplateDefinition } from './definitions.ts'
 import { type Author, Draft, type Pass } from './draft.ts'
 import type { Fragment } from './fragments.ts'
-import type { Block, CompileValue, Env, ResourceAttributes, ResourceHandle } from './language.ts'
+import type { Block, Env, ResourceAttributes, ResourceHandle } from './language.ts'
 import type { Library } from './library.ts'
-import { placeOf, type Reference, type Source } from './lineage.ts'
+import { placeOf, type Source } from './lineage.ts'
 import { isHandle } from './merge.ts'
 
-/** Where a running body comes from, and which declarations the body may repeat. */
-export interface BodyContext {
-  readonly via: readonly string[]
-  readonly file: string
-  readonly pass: Pass
-  readonly insertedAt?: Author['insertedAt']
-}
-
-export interface Nest {
-  readonly template: Reference
-  readonly compileParameters: Readonly<Record<string, CompileValue>>
-}
-
 /** Runs the bodies and blocks of one template, in their order, on one draft. */
-export class Build {
+export class Build implements BuildTarget {
   readonly name: string
   readonly state: CompileState
   readonly env: Env
   readonly library: Library
   readonly draft: Draft
-  /** The nested templates, by the logical ID of each stack resource. */
   readonly nests: Map<string, Nest> = new Map()
   readonly #file: string
   readonly #loaded = new Set<Definition>()

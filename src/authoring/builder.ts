@@ -7,10 +7,21 @@ import { didYouMean } from '../support/names.ts'
 import type { Entry, Sections, Spelling } from '../template/dialect.ts'
 import type { Template } from '../template/document.ts'
 import { withValueAt } from '../template/outline.ts'
-import type { BodyContext, Build } from './build.ts'
+import type { CompileState } from './compile-parameters.ts'
 import { checkOptions, isDefinition } from './definitions.ts'
+import type { Author, Draft, Pass } from './draft.ts'
 import { fn } from './functions.ts'
-import type { Block, Env, MappingHandle, NestOptions, TemplateBuilder, Untyped } from './language.ts'
+import type {
+  Block,
+  CompileValue,
+  Env,
+  MappingHandle,
+  NestOptions,
+  ResourceAttributes,
+  TemplateBuilder,
+  Untyped,
+} from './language.ts'
+import type { Library } from './library.ts'
 import type { Reference } from './lineage.ts'
 import { asHandle } from './merge.ts'
 import { exact, type Identified, logicalId, type Name } from './names.ts'
@@ -18,13 +29,46 @@ import { exact, type Identified, logicalId, type Name } from './names.ts'
 /** The placeholder URL of a nested stack until its template is uploaded. */
 export const NOT_UPLOADED = 'https://example.invalid/not-uploaded.template'
 
+/** Where a running body comes from, and which declarations the body may repeat. */
+export interface BodyContext {
+  readonly via: readonly string[]
+  readonly file: string
+  readonly pass: Pass
+  readonly insertedAt?: Author['insertedAt']
+}
+
+export interface Nest {
+  readonly template: Reference
+  readonly compileParameters: Readonly<Record<string, CompileValue>>
+}
+
+/** The template that a `Builder` writes to, and the means to run the blocks that a body inserts. */
+export interface BuildTarget {
+  readonly name: string
+  readonly state: CompileState
+  readonly env: Env
+  readonly library: Library
+  readonly draft: Draft
+  /** The nested templates, by the logical ID of each stack resource. */
+  readonly nests: Map<string, Nest>
+  author(context: BodyContext): Author
+  insertDynamic(
+    context: BodyContext,
+    kind: string | Block<'dynamic'>,
+    name: string,
+    config: object,
+    attributes?: ResourceAttributes,
+  ): unknown
+  lookUp(context: BodyContext, item: string | Block<'registry'>, args: readonly unknown[]): unknown
+}
+
 /** The `t` that one body gets. Each declaration is traced to that body and to the line that made the call. */
 export class Builder implements TemplateBuilder {
-  readonly #build: Build
+  readonly #build: BuildTarget
   readonly #context: BodyContext
   readonly #spelling: Spelling
 
-  constructor(build: Build, context: BodyContext) {
+  constructor(build: BuildTarget, context: BodyContext) {
     this.#build = build
     this.#context = context
     this.#spelling = build.library.spelling

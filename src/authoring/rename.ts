@@ -3,7 +3,8 @@ import { badInput } from '../support/errors.ts'
 import { formatPlace } from '../support/place.ts'
 import { isMacroKey, type Resource, type Template } from '../template/document.ts'
 import { callOf, splitAttribute } from '../template/functions.ts'
-import type { CompiledNode } from './compile.ts'
+import type { TemplateNode } from '../template/tree.ts'
+import type { Part } from './draft.ts'
 
 /** A template with `prefix` before the logical ID of each resource, wherever that ID stands. */
 export function withResourcePrefix(template: Template, prefix: string): Template {
@@ -44,10 +45,10 @@ export function withResourcePrefix(template: Template, prefix: string): Template
   ) as Template
 }
 
-type Renamable = Pick<CompiledNode, 'template' | 'parts' | 'locate'>
+type Renamable = Pick<TemplateNode, 'template' | 'locate'> & { readonly parts: readonly Part[] }
 
 /** Applies `withResourcePrefix` to a compiled template, and makes its places and history follow the new logical IDs. */
-export function prefixed({ template, parts = [], locate }: Renamable, prefix: string): Renamable {
+export function prefixed({ template, parts, locate }: Renamable, prefix: string): Renamable {
   const loop = Object.keys(template.Resources ?? {}).find(isMacroKey)
   if (loop) {
     const message = `${formatPlace(locate(['Resources', loop]))}: logicalNamePrefix cannot rename the resources that ${loop} makes.`

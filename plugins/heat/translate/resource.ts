@@ -38,17 +38,19 @@ export class Resource {
   readonly type: string
   readonly part: Part
   readonly properties: Part
-  readonly scope: Scope
+  readonly scope: Scope<Resource>
+  readonly #rules: Target['rules']
   readonly #own: Entry[] = []
   /** The Heat resources that a `DependsOn` on this resource has to wait for instead. */
   readonly #standIns: string[] = []
 
-  constructor(part: Part, scope: Scope) {
+  constructor(part: Part, scope: Scope<Resource>, rules: Target['rules']) {
     this.id = part.key
     this.type = String(part.get('Type').value)
     this.part = part
     this.properties = part.get('Properties')
     this.scope = scope
+    this.#rules = rules
   }
 
   get(property: string): Part {
@@ -155,8 +157,7 @@ export class Resource {
   }
 
   get #rule(): Rule {
-    const { rules } = this.scope.setting.target
-    const rule = Object.hasOwn(rules, this.type) ? rules[this.type] : undefined
+    const rule = Object.hasOwn(this.#rules, this.type) ? this.#rules[this.type] : undefined
     if (rule) return rule
     const what = this.part.get('Type').isPresent ? this.type : 'a macro'
     throw new Untranslatable(`${what} has no counterpart`)

@@ -4,7 +4,6 @@ import { mayBeAbsent, orElse, presentItems } from './absence.ts'
 import { Expressions, type Names } from './expressions.ts'
 import { ADDED_PARAMETERS, isList } from './parameters.ts'
 import { callIn, type Part, Untranslatable } from './part.ts'
-import { Resource, type Target } from './resource.ts'
 import { yaql } from './yaql.ts'
 
 const PSEUDO_PARAMETERS: ReadonlyMap<string, string> = new Map([
@@ -14,15 +13,22 @@ const PSEUDO_PARAMETERS: ReadonlyMap<string, string> = new Map([
 ])
 
 export interface Setting {
-  readonly target: Target
   /** The translations of the nested templates. */
   readonly nested: ReadonlyMap<string, Entry>
   /** Heat resources that an earlier pass referred to and did not make. */
   readonly missing: ReadonlySet<string>
 }
 
+/** What a scope needs of a resource, to translate the references to that resource. */
+export interface Referent {
+  readonly type: string
+  readonly part: Part
+  ref(): unknown
+  attribute(name: string): unknown
+}
+
 /** One pass over a template: what the template's names stand for, and the Heat resources that have been made so far. */
-export class Scope implements Names {
+export class Scope<Resource extends Referent = Referent> implements Names {
   readonly root: Part
   readonly setting: Setting
   readonly resources: ReadonlyMap<string, Resource>
@@ -31,10 +37,10 @@ export class Scope implements Names {
   readonly made: Map<string, Entry> = new Map()
   readonly mentioned: Set<string> = new Set()
 
-  constructor(root: Part, setting: Setting) {
+  constructor(root: Part, setting: Setting, resourceAt: (part: Part, scope: Scope<Resource>) => Resource) {
     this.root = root
     this.setting = setting
-    this.resources = new Map(root.get('Resources').members.map((part) => [part.key, new Resource(part, this)]))
+    this.resources = new Map(root.get('Resources').members.map((part) => [part.key, resourceAt(part, this)]))
   }
 
   /** Translates a value that the resource needs, and throws `Untranslatable` if that is not possible. */

@@ -3,7 +3,7 @@ import { isRecord } from '../../shared/schema.ts'
 import { Expressions } from './expressions.ts'
 import { literal, translateInterface, translateParameter } from './parameters.ts'
 import { Part } from './part.ts'
-import { compact, type Target } from './resource.ts'
+import { compact, Resource, type Target } from './resource.ts'
 import { Scope } from './scope.ts'
 
 /**
@@ -16,16 +16,20 @@ export function translateTemplate(template: Template, target: Target, nested: Re
   const missing = new Set<string>()
   for (;;) {
     const [abandonedBefore, missingBefore] = [abandoned.size, missing.size]
-    const scope = new Scope(new Part(template, abandoned), { target, nested, missing })
-    const document = documentOf(scope)
+    const scope = new Scope<Resource>(
+      new Part(template, abandoned),
+      { nested, missing },
+      (part, within) => new Resource(part, within, target.rules),
+    )
+    const document = documentOf(scope, target)
     if (abandoned.size > abandonedBefore) continue
     for (const name of scope.mentioned) if (!scope.made.has(name)) missing.add(name)
     if (missing.size === missingBefore) return { document, losses: scope.root.losses() }
   }
 }
 
-function documentOf(scope: Scope): Entry {
-  const { root, setting } = scope
+function documentOf(scope: Scope<Resource>, target: Target): Entry {
+  const { root } = scope
   const section = (name: string, translate: (entry: Part) => unknown): Entry => {
     const entries = root.get(name).open()
     return Object.fromEntries(entries.each((entry) => [entry.key, translate(entry)]))
@@ -34,7 +38,7 @@ function documentOf(scope: Scope): Entry {
   // `Mappings` is not reported as lost: each look-up embeds its own table, and an unused table has no effect.
   root.get('Mappings').take()
 
-  const parameters = section('Parameters', (entry) => compact(translateParameter(entry, setting.target.constraints)))
+  const parameters = section('Parameters', (entry) => compact(translateParameter(entry, target.constraints)))
   const conditions = section('Conditions', (entry) => conditionOf(entry, scope))
   section('Resources', ({ key }) => scope.resources.get(key)?.make())
   for (const resource of scope.resources.values()) resource.order()
@@ -51,13 +55,13 @@ function documentOf(scope: Scope): Entry {
   return { heat_template_version: versionFor(document), ...document }
 }
 
-function conditionOf(condition: Part, scope: Scope): unknown {
+function conditionOf(condition: Part, scope: Scope<Resource>): unknown {
   const truth = new Expressions(scope, 'condition').truth(condition.take())
   // A HOT condition cannot be just the name of another condition.
   return typeof truth === 'string' ? { and: [truth, true] } : truth
 }
 
-function outputOf(output: Part, scope: Scope): Entry {
+function outputOf(output: Part, scope: Scope<Resource>): Entry {
   const condition = output.get('Condition')
   return {
     description: output.get('Description').attempt(literal),

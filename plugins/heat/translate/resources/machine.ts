@@ -9,7 +9,7 @@ const ROOT_DEVICES: readonly string[] = ['/dev/sda1', '/dev/xvda']
  * Translates the settings that instances, launch configurations and launch templates share to a Nova server's
  * properties.
  */
-export function machineOf(scope: Scope, settings: Part): Entry {
+export function machineOf(scope: Scope<Resource>, settings: Part): Entry {
   for (const extra of ['EbsOptimized', 'Monitoring', 'InstanceMonitoring', 'DisableApiTermination']) {
     settings.get(extra).is(false)
   }
@@ -24,7 +24,7 @@ export function machineOf(scope: Scope, settings: Part): Entry {
 }
 
 /** Removes `Fn::Base64` from user data, because Heat encodes user data by itself. */
-function decoded(scope: Scope, userData: Part): unknown {
+function decoded(scope: Scope<Resource>, userData: Part): unknown {
   if (typeof userData.value !== 'string') {
     const text = userData.get('Fn::Base64')
     return text.isPresent ? scope.required(text, 'text') : userData.refuse('it must be text or a call of Fn::Base64')
@@ -37,7 +37,7 @@ function decoded(scope: Scope, userData: Part): unknown {
 /**
  * Boots from a volume when the root device is mapped. Other devices need an `owner` resource to add their volumes to.
  */
-export function withDisks(scope: Scope, machine: Entry, settings: Part, owner?: Resource): Entry {
+export function withDisks(scope: Scope<Resource>, machine: Entry, settings: Part, owner?: Resource): Entry {
   const disks = settings.get('BlockDeviceMappings').each((mapping): Entry => {
     const [device, ebs] = [mapping.get('DeviceName'), mapping.get('Ebs')]
     const size = scope.required(ebs.get('VolumeSize'))
@@ -61,7 +61,7 @@ export function withDisks(scope: Scope, machine: Entry, settings: Part, owner?: 
 }
 
 /** Translates whichever list of security groups the settings have. */
-export function securityGroupsOf(scope: Scope, settings: Part): unknown {
+export function securityGroupsOf(scope: Scope<Resource>, settings: Part): unknown {
   const lists = ['SecurityGroupIds', 'SecurityGroups', 'GroupSet', 'Groups'].map((key) => settings.get(key))
   const list = lists.find((part) => part.isPresent)
   return list && scope.values(list)

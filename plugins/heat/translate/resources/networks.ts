@@ -14,13 +14,13 @@ export const SUBNET = 'AWS::EC2::Subnet'
  * The router interface that a floating IP must wait for: the IP can be bound only once its subnet has joined the
  * router.
  */
-export function routerInterfaceOf(scope: Scope, subnet: Part): string[] {
+export function routerInterfaceOf(scope: Scope<Resource>, subnet: Part): string[] {
   const local = scope.local(subnet, SUBNET)
   return local ? [local.nameOf('interface')] : []
 }
 
 /** Takes the first subnet of a list, because Neutron takes one subnet where AWS takes a subnet for each zone. */
-export function firstSubnet(scope: Scope, subnets: Part): unknown {
+export function firstSubnet(scope: Scope<Resource>, subnets: Part): unknown {
   if (!subnets.isPresent) return scope.added('default_subnet')
   const [first, ...others] = subnets.members
   for (const other of others) other.caveat('only the first subnet is used')

@@ -12,7 +12,7 @@ type Direction = 'ingress' | 'egress'
 const NO_EGRESS: Entry = { direction: 'egress', remote_ip_prefix: '127.0.0.1/32' }
 
 /** Every value must translate, because a rule that lost its source or its ports would allow more than the original. */
-function trafficOf(scope: Scope, rule: Part, direction: Direction): Entry {
+function trafficOf(scope: Scope<Resource>, rule: Part, direction: Direction): Entry {
   const peer =
     direction === 'ingress' ? ['SourceSecurityGroupId', 'SourceSecurityGroupName'] : ['DestinationSecurityGroupId']
   const remote =

@@ -12,7 +12,7 @@ export const INSTANCE = 'AWS::EC2::Instance'
 const EIP = 'AWS::EC2::EIP'
 
 /** The fixed address of a server's first interface, or the ID of its port. */
-export function firstInterface(scope: Scope, server: string, field: 'addr' | 'port'): unknown {
+export function firstInterface(scope: Scope<Resource>, server: string, field: 'addr' | 'port'): unknown {
   return yaql('firstAddress', scope.reference(server, 'addresses'), field)
 }
 
@@ -25,13 +25,13 @@ export function primaryInterface(settings: Part): Part {
  * Whether the interface, or else its subnet, asks for a public address. The default VPC gives every instance such an
  * address.
  */
-export function wantsPublicAddress(scope: Scope, nic: Part, subnet: Part): boolean {
+export function wantsPublicAddress(scope: Scope<Resource>, nic: Part, subnet: Part): boolean {
   const wish = nic.get('AssociatePublicIpAddress')
   if (wish.isPresent) return wish.attempt(() => wish.oneOf({ true: true, false: false })) ?? false
   return !subnet.isPresent || (scope.local(subnet, SUBNET)?.get('MapPublicIpOnLaunch').is(true) ?? false)
 }
 
-export function floatingIp(scope: Scope, port?: unknown): Entry {
+export function floatingIp(scope: Scope<Resource>, port?: unknown): Entry {
   return { floating_network: scope.added('external_network'), port_id: port }
 }
 
@@ -90,7 +90,7 @@ function associatedAddress(association: Resource): Resource | undefined {
   return scope.local(association.get('EIP'), EIP) ?? scope.ofType(EIP).find((address) => address.id === id)
 }
 
-function portOf(scope: Scope, instanceId: Part): unknown {
+function portOf(scope: Scope<Resource>, instanceId: Part): unknown {
   const instance = scope.local(instanceId, INSTANCE) ?? instanceId.refuse('it must be an instance of this template')
   instanceId.take()
   return firstInterface(scope, instance.id, 'port')
