@@ -28,6 +28,9 @@ export default defineConfig({
   // baseDirectory: 'templates',
   // sparklePacks: ['@acme/templates'],
 
+  /* Templates in other languages: by extension, a command that prints the template. Ruby needs no entry. */
+  // loaders: { '.py': { run: 'python3 "$SFN_FILE"' } },
+
   /* Nested templates, and any over 51,200 bytes, go through this S3 bucket. */
   // nestingBucket: 'my-templates',
   // nestingPrefix: 'sfn',

@@ -2,6 +2,12 @@ export { camelKeys } from './authoring/camel-keys.ts'
 export { component, dynamic, fragment, registry, template } from './authoring/definitions.ts'
 export { fn } from './authoring/functions.ts'
 export type { ResourceHandle, TemplateBuilder } from './authoring/language.ts'
+export type {
+  DeclaredCompileParameters,
+  LoadedTemplate,
+  LoadRequest,
+  TemplateLoader,
+} from './authoring/loader-contract.ts'
 export { exact } from './authoring/names.ts'
 export type { ProviderFunctions } from './authoring/provider-language.ts'
 export type { Intrinsic, Value } from './authoring/values.ts'

@@ -12,7 +12,7 @@ import { type Author, Draft, type Pass } from './draft.ts'
 import type { Fragment } from './fragments.ts'
 import type { Block, Env, ResourceAttributes, ResourceHandle } from './language.ts'
 import type { Library } from './library.ts'
-import { placeOf, type Source } from './lineage.ts'
+import { placeOf, type ReadySource } from './lineage.ts'
 import { isHandle } from './merge.ts'
 
 /** Runs the bodies and blocks of one template, in their order, on one draft. */
@@ -53,7 +53,7 @@ export class Build implements BuildTarget {
   }
 
   /** Applies a template on top of the templates that it inherits from, which have already been applied. */
-  async apply(source: Source): Promise<void> {
+  async apply(source: ReadySource): Promise<void> {
     if ('fragments' in source) return this.#applyFragments(source.fragments)
     const via = [`template ${source.name}`]
     try {

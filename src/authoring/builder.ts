@@ -7,6 +7,7 @@ import { didYouMean } from '../support/names.ts'
 import type { Entry, Sections, Spelling } from '../template/dialect.ts'
 import type { Template } from '../template/document.ts'
 import { withValueAt } from '../template/outline.ts'
+import { NOT_UPLOADED } from '../template/tree.ts'
 import type { CompileState } from './compile-parameters.ts'
 import { checkOptions, isDefinition } from './definitions.ts'
 import type { Author, Draft, Pass } from './draft.ts'
@@ -25,9 +26,6 @@ import type { Library } from './library.ts'
 import type { Reference } from './lineage.ts'
 import { asHandle } from './merge.ts'
 import { exact, type Identified, logicalId, type Name } from './names.ts'
-
-/** The placeholder URL of a nested stack until its template is uploaded. */
-export const NOT_UPLOADED = 'https://example.invalid/not-uploaded.template'
 
 /** Where a running body comes from, and which declarations the body may repeat. */
 export interface BodyContext {

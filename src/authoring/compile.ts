@@ -9,14 +9,15 @@ import { CLOUDFORMATION } from '../template/cloudformation.ts'
 import type { Dialect, Entry } from '../template/dialect.ts'
 import { transformsOf } from '../template/document.ts'
 import { Outline, valueAt, withValueAt } from '../template/outline.ts'
-import type { TemplateNode } from '../template/tree.ts'
+import { NOT_UPLOADED, type TemplateNode } from '../template/tree.ts'
 import type { Nest } from './builder.ts'
 import type { Catalogue } from './catalogue.ts'
 import type { CompileRequest, CompileState } from './compile-parameters.ts'
 import type { Part } from './draft.ts'
 import type { Env } from './language.ts'
 import type { Library } from './library.ts'
-import { refuseCycle, type Source, Sources } from './lineage.ts'
+import { type ReadySource, refuseCycle, type Source, Sources } from './lineage.ts'
+import { type DocumentSource, linkNested, runLoader } from './loaded.ts'
 
 export interface CompiledNode extends TemplateNode {
   readonly children: Map<string, CompiledNode>
@@ -44,7 +45,10 @@ interface Position {
   readonly nestedAt?: Place
 }
 
-type Compiled = Omit<CompiledNode, 'children' | 'nestPath'> & { nestAt(id: string, link: unknown): Nest | undefined }
+/** A template that `t.nest` names, or that a loader has made along with its parent. */
+type Nested = Nest | DocumentSource
+
+type Compiled = Omit<CompiledNode, 'children' | 'nestPath'> & { nestAt(id: string, link: unknown): Nested | undefined }
 
 /** Turns a template and all that it nests into a tree of plain documents. */
 export class Compiler {
@@ -66,7 +70,8 @@ export class Compiler {
 
   async #tree(source: Source, position: Position): Promise<CompiledNode> {
     const { nestPath, parents } = position
-    refuseCycle('nests', source, parents)
+    // A loader's tree is finite already, and several of its templates may come from one file.
+    if (!('node' in source && source.loaded)) refuseCycle('nests', source, parents)
     checkTreeSize(parents[0] ?? source, nestPath, ++this.#templates)
     const { nestAt, ...compiled } = await this.#one(source, position)
     const node = { ...compiled, nestPath, children: new Map<string, CompiledNode>() }
@@ -74,39 +79,53 @@ export class Compiler {
     const { dialect } = outline
     for (const [id, resource] of outline.entries('resources')) {
       const nest = nestAt(id, valueAt(resource, dialect.nesting.linkAt))
-      const reference = nest?.template ?? dialect.nesting.localLink(resource)
-      if (!reference) continue
+      const link = nest ?? dialect.nesting.localLink(resource)
+      if (!link) continue
       const from = node.locate([dialect.sections.resources, id, ...dialect.nesting.linkAt])
-      const nested = await this.#sources.follow(reference, from, nest ? undefined : true)
+      const { nested, fromParent } = await this.#follow(link, from)
       const below = { nestPath: [...nestPath, id], parents: [...parents, source], dialect }
-      const child = await this.#tree(nested, { ...below, nestedAt: from, fromParent: nest?.compileParameters ?? {} })
+      const child = await this.#tree(nested, { ...below, nestedAt: from, fromParent })
       if (nest) respellArguments(outline, id, child, from)
       node.children.set(id, child)
     }
     return node
   }
 
-  async #one(source: Source, { nestPath, fromParent, nestedAt, dialect: above }: Position): Promise<Compiled> {
-    const lineage = await this.#sources.lineage(source)
+  async #follow(link: Nested | string, from: Place): Promise<{ nested: Source } & Pick<Position, 'fromParent'>> {
+    if (typeof link === 'string') return { nested: await this.#sources.follow(link, from, true), fromParent: {} }
+    if ('node' in link) return { nested: link, fromParent: {} }
+    return { nested: await this.#sources.follow(link.template, from), fromParent: link.compileParameters }
+  }
+
+  async #one(given: Source, { nestPath, fromParent, nestedAt, dialect: above }: Position): Promise<Compiled> {
+    const lineage: ReadySource[] = []
+    for (const link of await this.#sources.lineage(given)) {
+      // What the parent passes is meant for the template that it nests, and not for the templates below that one.
+      const at = { nestPath, nestedAt, fromParent: link === given ? fromParent : {} }
+      lineage.push('load' in link ? await runLoader(link, at, (request) => this.#context.stateFor(request)) : link)
+    }
+    const [base, source] = [lineage[0], lineage.at(-1)] as [ReadySource, ReadySource]
+    const loaded = 'node' in base ? base.loaded : undefined
     const dialect = await this.#dialectOf(lineage, above)
+    if ('node' in base) linkNested(base, dialect)
     const declarations = lineage.map((link) => ('definition' in link ? link.definition.options.compileParameters : {}))
     const { name, file } = source
-    const state = await this.#context.stateFor({
-      file,
-      nestPath,
-      declared: Object.assign({}, ...declarations),
-      fromParent,
-      nestedAt,
-    })
+    const chosen = source === base ? loaded?.state : undefined
+    const declaredState =
+      chosen ??
+      (await this.#context.stateFor({
+        file,
+        nestPath,
+        declared: Object.assign({}, ...declarations),
+        fromParent,
+        nestedAt,
+      }))
+    const state = { ...loaded?.state, ...declaredState }
     const common = { state, dialect: dialect === CLOUDFORMATION ? undefined : dialect }
-    if ('node' in source) return { ...source.node, ...common, nestAt: () => undefined }
+    if ('node' in source) return { ...source.node, ...common, nestAt: (id) => loaded?.nested.get(id) }
 
     // The template language is imported lazily, so that a project of JSON and YAML never loads it.
-    const [{ Build }, { NOT_UPLOADED }, { loadLibrary }] = await Promise.all([
-      import('./build.ts'),
-      import('./builder.ts'),
-      import('./library.ts'),
-    ])
+    const [{ Build }, { loadLibrary }] = await Promise.all([import('./build.ts'), import('./library.ts')])
     const library =
       this.#libraries.get(dialect) ??
       (await loadLibrary(dialect, this.#context.catalogue.layers, this.#context.modules))
@@ -120,8 +139,8 @@ export class Compiler {
     const written = { template: finished as typeof document, parts, locate }
     const named = prefix ? (await import('./rename.ts')).prefixed(written, prefix) : written
     // A higher layer may have replaced a nested stack with another resource of the same logical ID.
-    const nestAt = (id: string, link: unknown): Nest | undefined =>
-      link === NOT_UPLOADED ? build.nests.get(id.slice(prefix.length)) : undefined
+    const nestAt = (id: string, link: unknown): Nested | undefined =>
+      link === NOT_UPLOADED ? (build.nests.get(id.slice(prefix.length)) ?? loaded?.nested.get(id)) : undefined
     return { name, file, ...named, ...common, nestAt }
   }
 
@@ -155,7 +174,7 @@ function checkTreeSize({ file }: Source, nestPath: readonly string[], templates:
   }
 }
 
-/** Renames the parameters that `t.nest` passes to the spelling that the nested template declares. */
+/** Renames the parameters that `t.nest` or a loader passes to the spelling that the nested template declares. */
 function respellArguments(parent: Outline, id: string, child: CompiledNode, from: Place): void {
   const passed = Object.entries(parent.argumentsOf(id) ?? {})
   if (passed.length === 0 || transformsOf(child.template).length > 0) return

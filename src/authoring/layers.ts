@@ -13,9 +13,21 @@ export interface Layer {
 
 /**
  * Lists the layers, lowest first: each pack in the order listed, then the project. Each comes after what it extends.
+ * `findPack` is asked for a pack that is neither a folder nor an npm package.
  */
-export function layersOf({ sparklePacks = [], baseDirectory, directory }: Settings): Layer[] {
-  const packs = sparklePacks.map((pack) => ({ name: `pack ${pack}`, directory: packDirectory(pack, directory) }))
+export async function layersOf(
+  { sparklePacks = [], baseDirectory, directory }: Settings,
+  findPack: (pack: string) => Promise<string | undefined>,
+): Promise<Layer[]> {
+  const packs: Layer[] = []
+  for (const pack of sparklePacks) {
+    const found = packDirectory(pack, directory) ?? (await findPack(pack))
+    if (!found) {
+      const fix = 'Install it with npm or as a Ruby gem, or give the path of its folder from the settings file.'
+      throw badInput('PACK_NOT_FOUND', `There is no pack named ${pack}.`, fix)
+    }
+    packs.push({ name: `pack ${pack}`, directory: found })
+  }
   const layers = [...packs, { name: 'project', directory: baseDirectory }].flatMap((layer) => withLower(layer))
   // A pack that is listed twice, as in the settings and by a flag, must not be merged into itself.
   return layers.filter((layer, index) => layers.findLastIndex((other) => other.directory === layer.directory) === index)
@@ -36,11 +48,8 @@ function withLower({ name, directory: written }: Layer, above: readonly string[]
   return [...lower, { name, directory }]
 }
 
-function packDirectory(pack: string, from: string): string {
+function packDirectory(pack: string, from: string): string | undefined {
   const root = [resolve(from, pack), ...upwards(from).map((at) => join(at, 'node_modules', pack))].find(isDirectory)
-  if (!root) {
-    const fix = 'Install it with npm, or give the path of its folder from the settings file.'
-    throw badInput('PACK_NOT_FOUND', `There is no pack named ${pack}.`, fix)
-  }
+  if (!root) return undefined
   return ['templates', 'sparkleformation'].map((folder) => join(root, folder)).find(isDirectory) ?? root
 }

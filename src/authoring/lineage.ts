@@ -3,20 +3,24 @@ import { amend, asSfnError, badInput } from '../support/errors.ts'
 import { type ModuleLoader, userPlace } from '../support/modules.ts'
 import { formatPlace, type Place } from '../support/place.ts'
 import { readText } from '../support/text.ts'
-import { nodeFromText, type TemplateNode } from '../template/tree.ts'
+import { nodeFromText } from '../template/tree.ts'
 import { nothingBelow } from './blocks.ts'
 import { type Catalogue, isModule } from './catalogue.ts'
 import { type CallSite, isDefinition, type TemplateDefinition } from './definitions.ts'
 import type { Fragment } from './fragments.ts'
 import type { Block } from './language.ts'
 import { layerOf } from './layers.ts'
+import type { DocumentSource, LoaderSource } from './loaded.ts'
 
-/** A template before it is compiled: code to run, a JSON or YAML document, or fragments to merge. */
-export type Source = { readonly name: string; readonly file: string } & (
+/** A template that is ready to be applied: code to run, a JSON or YAML document, or fragments to merge. */
+export type ReadySource = { readonly name: string; readonly file: string } & (
   | { readonly definition: TemplateDefinition }
-  | { readonly node: TemplateNode }
+  | DocumentSource
   | { readonly fragments: readonly Fragment[]; readonly logicalNamePrefix: string | undefined }
 )
+
+/** A template before it is compiled. */
+export type Source = ReadySource | LoaderSource
 
 export type Reference = string | Block<'template'>
 
@@ -35,7 +39,13 @@ export class Sources {
   }
 
   async read(file: string): Promise<Source> {
-    const name = basename(file, extname(file))
+    const { loaders, layers } = this.#catalogue
+    const name = basename(loaders.withoutExtension(file))
+    const loader = loaders.for(file)
+    if (loader) {
+      const request = { file, layers: layers.map(({ directory }) => directory) }
+      return { name, file, load: (compileParameters) => loader.load({ ...request, compileParameters }) }
+    }
     if (!isModule(file)) return { name, file, node: nodeFromText(await readText(file), file, name) }
     const exported = await this.#modules.defaultExport(file)
     if (isDefinition(exported, 'template'))

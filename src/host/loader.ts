@@ -1,7 +1,7 @@
 import { basename, extname, isAbsolute, resolve } from 'node:path'
 import { isRecord, own } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
-import { hasExtension } from '../support/extensions.ts'
+import { EXTENSION, hasExtension } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader, userCodeError } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
 import { HOOKS } from './events.ts'
@@ -75,7 +75,11 @@ export class PluginLoader {
   async #find(specifier: string): Promise<string> {
     const { directory, store, modules, bundled } = this.#sources
     if (hasExtension(specifier, '.rb')) {
-      throw badInput('RUBY_FILE', `${specifier} is Ruby, which sfn does not run.`, 'Convert it to a TypeScript plugin.')
+      throw badInput(
+        'RUBY_FILE',
+        `${specifier} is Ruby, and Ruby callbacks do not run.`,
+        'Convert it to a TypeScript plugin.',
+      )
     }
     if (isPath(specifier)) {
       const path = resolve(directory, specifier)
@@ -92,7 +96,8 @@ export class PluginLoader {
       if (file && (name !== specifier || !(await this.#isShadowing(specifier, file)))) return file
     }
     const known = [...this.#byName.keys(), ...Object.keys(bundled), ...installed.map(shortName)]
-    const fix = didYouMean(specifier, known) ?? 'Install it with npm or `sfn plugins install`, or give a ./path.'
+    const install = 'Install it with npm or `sfn plugins install`, or give a ./path. Ruby callbacks do not run.'
+    const fix = didYouMean(specifier, known) ?? install
     throw badInput('PLUGIN_NOT_FOUND', `There is no plugin named ${specifier}.`, fix)
   }
 
@@ -113,7 +118,7 @@ function isPath(specifier: string): boolean {
   return specifier.startsWith('.') || isAbsolute(specifier) || hasExtension(specifier, ...MODULE_EXTENSIONS)
 }
 
-const PARTS = new RegExp(`^(?:name|commands|flags|resolvers|ruleSets|providers)$|^(?:${HOOKS.join('|')})`)
+const PARTS = new RegExp(`^(?:name|commands|flags|resolvers|ruleSets|providers|loaders)$|^(?:${HOOKS.join('|')})`)
 
 async function instantiate(exported: unknown, origin: string, fallbackName: string): Promise<LoadedPlugin> {
   let definition: unknown
@@ -137,6 +142,11 @@ function flawIn(definition: Record<string, unknown>): string | undefined {
   const isCallable = (value: unknown): boolean => value === undefined || typeof value === 'function'
   const hook = hookNames([]).find((key) => !isCallable(definition[key]))
   if (hook) return `${hook} is not a function`
+  for (const [extension, loader] of Object.entries(isRecord(definition.loaders) ? definition.loaders : {})) {
+    if (!EXTENSION.test(extension)) return `its loader ${extension} is not named by an extension, such as .py`
+    if (!isRecord(loader) || typeof (loader.run ?? loader.load) !== ('run' in loader ? 'string' : 'function'))
+      return `its loader ${extension} has neither a run command nor a load function`
+  }
   const commands = Object.entries(isRecord(definition.commands) ? definition.commands : {})
   const [command] = commands.find(([, entry]) => !isRecord(entry) || typeof entry.run !== 'function') ?? []
   return command && `its command ${command} has no run function`

@@ -1,8 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { TemplateLoader } from '../authoring/loader-contract.ts'
 import type { Finding, RuleSet } from '../lint/contract.ts'
 import type { SessionHandler } from '../providers/aws/sessions.ts'
 import type { StackReader } from '../providers/stack.ts'
-import type { Account, Settings } from '../settings/types.ts'
+import type { Account, CommandLoader, Settings } from '../settings/types.ts'
 import type { Clock } from '../support/clock.ts'
 import type { Ui } from '../support/ui.ts'
 import type { AnyFacts, ChangingCommand, CoreCommand, Hook, HookEvents, TemplateFacts } from './events.ts'
@@ -120,6 +121,8 @@ export type Plugin<Options = Record<string, unknown>> = GeneralHooks<Options> &
     readonly providers?: Readonly<Record<string, Lazy<ProviderDefinition<Host<Options>>>>>
     /** By the name that `--translate` takes. */
     readonly translators?: Readonly<Record<string, Lazy<Translator>>>
+    /** By extension, such as `.py`. */
+    readonly loaders?: Readonly<Record<string, CommandLoader | TemplateLoader<Host<Options>>>>
     readonly resolvers?: Readonly<Record<string, Resolver<Options>>>
   }
 

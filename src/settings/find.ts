@@ -16,7 +16,16 @@ export const SETTINGS_FILES: readonly string[] = [
   ...['.sfn.ts', '.sfn.js', '.sfn.mjs', '.sfn.json', '.sfn.yaml', '.sfn.yml', '.sfn'],
 ]
 
-const RUBY: RegExp = /^\s*Configuration\.new\b/m
+const RUBY: RegExp = /^\s*(?:\w+\s*=\s*)?Configuration\.new\b/m
+
+/** Runs a Ruby settings file, and returns what it holds. */
+export type RubyReader = (file: string) => Promise<unknown>
+
+/** What runs the settings files that are programs. */
+export interface SettingsReaders {
+  readonly modules: ModuleLoader
+  readonly ruby: RubyReader
+}
 
 export interface FoundConfig {
   readonly file: string
@@ -29,11 +38,11 @@ interface RawConfig {
 }
 
 /** The first settings file in `directories`. */
-export async function findConfig(directories: string[], modules: ModuleLoader): Promise<FoundConfig | undefined> {
+export async function findConfig(directories: string[], readers: SettingsReaders): Promise<FoundConfig | undefined> {
   for (const directory of directories) {
     const found = await explorerFor(await otherSpellingsIn(directory)).search(directory)
     if (!found || (found.isEmpty && found.filepath.endsWith('package.json'))) continue
-    return readConfig(found.filepath, modules)
+    return readConfig(found.filepath, readers)
   }
   return undefined
 }
@@ -68,11 +77,11 @@ function hasSfnKey(packageJson: string): boolean {
   }
 }
 
-export async function readConfig(file: string, modules: ModuleLoader): Promise<FoundConfig> {
+export async function readConfig(file: string, { modules, ruby }: SettingsReaders): Promise<FoundConfig> {
   const isModule = hasExtension(file, ...MODULE_EXTENSIONS)
   const { value, where } = isModule
     ? { value: await modules.defaultExport(file), where: (): string => file }
-    : await readData(file)
+    : await readData(file, ruby)
   if (!isRecord(value)) {
     const fix = isModule ? 'Write: export default defineConfig({ … })' : 'See `sfn conf --generate` for an example.'
     throw badInput('SETTINGS_INVALID', `${file} does not hold a map of settings.`, fix)
@@ -90,15 +99,9 @@ function translated(value: Record<string, unknown>, file: string): Record<string
   }
 }
 
-async function readData(file: string): Promise<RawConfig> {
+async function readData(file: string, ruby: RubyReader): Promise<RawConfig> {
   const text = await readText(file)
-  if (RUBY.test(text) || hasExtension(file, '.rb')) {
-    throw badInput(
-      'RUBY_FILE',
-      `${file} is Ruby, which sfn does not run.`,
-      'Convert it to .sfn.ts or .sfn.yaml. Its keys can keep their Ruby spellings; `sfn conf --generate` writes an example.',
-    )
-  }
+  if (RUBY.test(text) || hasExtension(file, '.rb')) return { value: await ruby(file), where: (): string => file }
   if (text.trim() === '') return { value: {}, where: (): string => file }
   const { parseSettings } = await import('../template/read.ts')
   const { value, locate } = parseSettings(text, file)

@@ -1,9 +1,8 @@
 import { dirname, join, resolve } from 'node:path'
 import { defined, listOf, mapValues } from '../support/data.ts'
 import { isDirectory, upwards } from '../support/files.ts'
-import type { ModuleLoader } from '../support/modules.ts'
 import { accountFor } from './accounts.ts'
-import { findConfig, readConfig } from './find.ts'
+import { findConfig, readConfig, type SettingsReaders } from './find.ts'
 import type { Config, Settings } from './types.ts'
 
 /** The flags that override settings. */
@@ -20,10 +19,10 @@ export interface SettingsFlags {
   readonly poll?: boolean | undefined
 }
 
-export async function loadSettings(flags: SettingsFlags, cwd: string, modules: ModuleLoader): Promise<Settings> {
+export async function loadSettings(flags: SettingsFlags, cwd: string, readers: SettingsReaders): Promise<Settings> {
   const found = flags.config
-    ? await readConfig(resolve(cwd, flags.config), modules)
-    : await findConfig(upwards(cwd), modules)
+    ? await readConfig(resolve(cwd, flags.config), readers)
+    : await findConfig(upwards(cwd), readers)
   const settings = complete(found?.config ?? {}, found?.file, found ? dirname(found.file) : cwd)
   applyFlags(settings, flags, cwd)
   return settings

@@ -67,6 +67,12 @@ export function translateRubySpellings(raw: Section): Section {
   })
 }
 
+/** The Ruby callbacks that `raw` lists, each with the bundled plugin that takes its place. */
+export function replacedCallbacks(raw: unknown): [callback: string, plugin: string][] {
+  const listed = Object.values(recordOr(recordOr(raw).callbacks)).flat()
+  return Object.entries(CALLBACK_NAMES).filter(([callback]) => listed.includes(callback))
+}
+
 function movePluginSections(config: Section): Section {
   const moved = { ...config }
   for (const [key, plugin] of Object.entries(PLUGIN_SECTIONS)) {

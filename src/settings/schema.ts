@@ -2,6 +2,7 @@ import * as z from 'zod/mini'
 import en from 'zod/v4/locales/en.js'
 import { formatPath, isRecord, listOf, type Path } from '../support/data.ts'
 import { badInput, listed } from '../support/errors.ts'
+import { EXTENSION } from '../support/extensions.ts'
 import { CAPABILITIES } from '../template/capabilities.ts'
 import { lintSection } from './lint.ts'
 import { mapOf, name, names, oneOrMore, section } from './shapes.ts'
@@ -119,6 +120,12 @@ const environment: z.ZodMiniType = z.partial(
   }),
 )
 
+const loaders: z.ZodMiniType = z.record(
+  z.string().check(z.regex(EXTENSION)),
+  section({ run: name }).check(z.refine((value) => isRecord(value) && 'run' in value, 'expected { run: command }')),
+  { error: ({ code }) => (code === 'invalid_key' ? 'expected an extension with its dot, such as .py' : undefined) },
+)
+
 const HOMES: Readonly<Record<string, string>> = {
   region: 'credentials',
   profile: 'credentials',
@@ -134,6 +141,7 @@ const config: z.ZodMiniType = section(
     location: name,
     baseDirectory: name,
     sparklePacks: names,
+    loaders,
     applyNesting: z.enum(['deep', 'shallow']),
     nestingBucket: name,
     nestingPrefix: z.string(),

@@ -123,6 +123,11 @@ export interface SandboxSettings {
   resourceSeconds?: number
 }
 
+/** A shell command that prints the template of the file in `$SFN_FILE`, as JSON or YAML. */
+export interface CommandLoader {
+  readonly run: string
+}
+
 /** The content of a settings file. */
 export interface Config {
   credentials?: Account | ProviderAccount
@@ -131,6 +136,8 @@ export interface Config {
   location?: string
   baseDirectory?: string
   sparklePacks?: string[]
+  /** By extension, such as `.py`. */
+  loaders?: Record<string, CommandLoader>
   applyNesting?: 'deep' | 'shallow'
   nestingBucket?: string
   nestingPrefix?: string

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { pluginLoader } from '../engine/context/plugin-set.ts'
+import { rubyReader } from '../engine/context/ruby-settings.ts'
 import type { Runtime } from '../engine/context/runtime.ts'
 import { hooksOf } from '../host/hook-names.ts'
 import { type LoadedPlugin, PluginLoader, shortName } from '../host/loader.ts'
@@ -48,7 +49,10 @@ async function availablePlugins(
 
 /** For help and for finding a plugin's command, which come before any context. */
 export async function discoverPlugins(runtime: Runtime, flags: SettingsFlags): Promise<AvailablePlugin[]> {
-  return availablePlugins(runtime, await loadSettings(flags, runtime.cwd, runtime.modules))
+  return availablePlugins(
+    runtime,
+    await loadSettings(flags, runtime.cwd, { modules: runtime.modules, ruby: rubyReader(runtime) }),
+  )
 }
 
 export async function listPlugins(runtime: Runtime, settings: Settings): Promise<PluginListing[]> {

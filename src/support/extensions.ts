@@ -1,5 +1,8 @@
 import { extname } from 'node:path'
 
+/** What a loader may be registered for: `.py`, or several parts such as `.yaml.j2`. */
+export const EXTENSION: RegExp = /^(?:\.[\w-]+)+$/
+
 /** Whether a file has one of the lower-case `extensions`, in any case: Windows tools save `app.YAML` too. */
 export function hasExtension(file: string, ...extensions: readonly string[]): boolean {
   return extensions.includes(extname(file).toLowerCase())

@@ -9,6 +9,9 @@ import type { Format, ParsedDocument } from './parsed.ts'
 import { parseTemplate } from './read.ts'
 import { writeJson, writeYaml } from './write.ts'
 
+/** The placeholder URL of a nested stack until its template is uploaded. */
+export const NOT_UPLOADED = 'https://example.invalid/not-uploaded.template'
+
 /** A template, with the templates of its nested stacks as children. */
 export interface TemplateNode {
   readonly name: string
@@ -20,7 +23,7 @@ export interface TemplateNode {
   readonly dialect?: Dialect | undefined
   /** The nested templates, by the logical ID of each stack resource. */
   readonly children: Map<string, TemplateNode>
-  /** Present when the template was read from JSON or YAML. */
+  /** Present when the template was read from JSON or YAML, in a file or in a loader's output. */
   readonly source?: { readonly text: string; readonly parsed: ParsedDocument }
   locate(path: Path): Place
 }

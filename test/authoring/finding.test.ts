@@ -29,7 +29,6 @@ test.each([
   ['--file othr', 'Did you mean other?'],
   ['--file missing.yaml', 'missing.yaml does not exist'],
   ['--file elsewhere', 'elsewhere is a folder'],
-  ['--file templates/other.rb', /is Ruby.*\nConvert it to TypeScript/],
   ['', 'Add --file. The project has app/web-tier, other.'],
 ])('print %s is refused', async (flags, message) => {
   const run = await projectOf(FILES).run(`print ${flags}`)

@@ -36,6 +36,7 @@ const findings = async (project: Project, flags: string) =>
 
 const INSTALLS = 'test/services/install.test.ts installs the tarball.'
 const NEEDS_HEAT = 'It needs Heat: see test/plugins/heat.'
+const NEEDS_RUBY = 'It needs Ruby and the gem: see test/services/ruby.test.ts.'
 const NAMED = { '.sfn.json': { stacks: { app: { template: 'app' }, network: { template: 'network' } } } }
 const TEMPLATES = { 'templates/app.json': app, 'templates/network.json': network }
 const CREATE_APP = 'create app --file app'
@@ -175,6 +176,16 @@ export const SCENES: Record<string, Scene> = {
       project.write({ 'big.json': { Resources: { Web: { Type: 'AWS::EC2::Instance', Properties } } } })
       expect(await findings(project, 'big.json --schema schemas')).toContain('aws/W3030')
       await project.ok('lint scratch')
+    },
+  },
+  'docs/from-ruby.md': {
+    notRun: { 'bundle install': NEEDS_RUBY, 'sfn diff': NEEDS_RUBY, 'sfn update': NEEDS_RUBY },
+  },
+  'docs/loaders.md': {
+    notRun: { 'sfn create': 'It needs Python: see test/services/troposphere.test.ts.' },
+    async end(project) {
+      project.write({ '.sfn.yaml': 'callbacks: { require: ./topics.ts }', 'templates/news.topics': 'Daily Weekly' })
+      expect(Object.keys((await printed(project, 'news')).Resources)).toEqual(['Daily', 'Weekly'])
     },
   },
   'docs/nesting.md': { start: steps('init') },

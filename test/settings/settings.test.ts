@@ -64,7 +64,6 @@ describe('bad settings', () => {
     [{ 'package.json': '{ "sfn": {, }' }, /package\.json:1:11: invalid JSON/],
     [{ '.sfn.ts': 'export default {\n  poll: nope,\n}' }, /\.sfn\.ts:2: nope is not defined/],
     [{ '.sfn.yaml': 'region: eu-west-1' }, /"region". It belongs under credentials/],
-    [{ '.sfn': 'Configuration.new do\n  poll true\nend' }, /is Ruby.*\nConvert it to \.sfn\.ts/],
   ])('%j are refused with their place', async (files, message) => {
     expect(await new Project(files, { SFN_SANDBOX: '' }).run('list')).toMatchObject({
       code: 2,

@@ -70,6 +70,6 @@ async function findRoot(
     })
   }
   const rival = await catalogue.named(reference, catalogue.layers)
-  if (!rival) return source
+  if (!rival || catalogue.loaders.for(rival)) return source
   throw badInput('TEMPLATE_AMBIGUOUS', `${reference} could mean ${rival} or the fragments of that name.`, 'Rename one.')
 }

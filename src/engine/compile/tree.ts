@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util'
 import { Catalogue } from '../../authoring/catalogue.ts'
 import { type CompiledNode, Compiler } from '../../authoring/compile.ts'
 import { layersOf } from '../../authoring/layers.ts'
@@ -12,11 +11,15 @@ import { dialectNamed, dialectOf } from '../context/provider-plugins.ts'
 import type { Runtime } from '../context/runtime.ts'
 import { templateFacts } from '../subject.ts'
 import { envFor } from './env.ts'
+import { loadersOf } from './loaders.ts'
 import { chooseRoot } from './root.ts'
 import { type CompileTarget, CompileValues, type TemplateFlags } from './values.ts'
 
-/** The stacks of a project share one look at the disk. */
-const catalogues = new WeakMap<Runtime, Catalogue>()
+/** The stacks of a project share one look at the disk, and one search for each pack. */
+const lookups = new WeakMap<
+  Runtime,
+  { scans: Map<string, string[]>; packs: Map<string, Promise<string | undefined>> }
+>()
 
 /** The tree as its authors wrote it: no hook has seen it, and it may be invalid. */
 export async function compileTree(
@@ -24,7 +27,7 @@ export async function compileTree(
   flags: TemplateFlags,
   target: CompileTarget = {},
 ): Promise<CompiledNode> {
-  const catalogue = catalogueOf(context)
+  const catalogue = await catalogueOf(context)
   const root = await chooseRoot(context, catalogue, flags, target.stackName)
   const values = new CompileValues(context, flags, target)
   const compiler = new Compiler({
@@ -55,14 +58,18 @@ export async function readTemplates(
 
 /** The files of the project's own templates, without those of its packs. */
 export async function projectTemplates(context: Context): Promise<string[]> {
-  const all = await catalogueOf(context).list()
+  const all = await (await catalogueOf(context)).list()
   return all.filter(({ layer }) => layer.name.startsWith('project')).map(({ file }) => file)
 }
 
-export function catalogueOf({ settings, runtime }: Context): Catalogue {
-  const layers = layersOf(settings)
-  const last = catalogues.get(runtime)
-  const catalogue = last && isDeepStrictEqual(last.layers, layers) ? last : new Catalogue(layers, runtime.modules)
-  catalogues.set(runtime, catalogue)
-  return catalogue
+export async function catalogueOf(context: Context): Promise<Catalogue> {
+  const { settings, runtime } = context
+  const { scans, packs } = lookups.get(runtime) ?? { scans: new Map(), packs: new Map() }
+  lookups.set(runtime, { scans, packs })
+  const loaders = loadersOf(context)
+  const layers = await layersOf(settings, (pack) => {
+    if (!packs.has(pack)) packs.set(pack, loaders.findPack(pack))
+    return packs.get(pack)
+  })
+  return new Catalogue(layers, runtime.modules, loaders, scans)
 }

@@ -2,14 +2,17 @@ import { deployedName, renamedOutput, renamedReference } from '../../project/nam
 import type { StackReference } from '../../project/references.ts'
 import { applyFlags, loadSettings, type SettingsFlags } from '../../settings/load.ts'
 import type { Settings } from '../../settings/types.ts'
+import { rubyReader } from './ruby-settings.ts'
 import type { Runtime } from './runtime.ts'
 
 export type EnvironmentFlags = SettingsFlags & { readonly env?: string | undefined }
 
 /** The settings file, then the environment, then the flags. */
-export async function settingsFor({ cwd, modules }: Runtime, flags: EnvironmentFlags): Promise<Settings> {
-  if (flags.env === undefined) return loadSettings(flags, cwd, modules)
-  const settings = await loadSettings({ config: flags.config }, cwd, modules)
+export async function settingsFor(runtime: Runtime, flags: EnvironmentFlags): Promise<Settings> {
+  const { cwd, modules } = runtime
+  const readers = { modules, ruby: rubyReader(runtime) }
+  if (flags.env === undefined) return loadSettings(flags, cwd, readers)
+  const settings = await loadSettings({ config: flags.config }, cwd, readers)
   await (await import('../../project/environments.ts')).enterEnvironment(settings, flags.env, modules)
   applyFlags(settings, flags, cwd)
   return settings

@@ -1,4 +1,5 @@
 import { basename, dirname, extname, join, resolve } from 'node:path'
+import { loadersOf } from '../../engine/compile/loaders.ts'
 import { compileTree } from '../../engine/compile/tree.ts'
 import type { Context } from '../../engine/context/context.ts'
 import { type EngineFlags, engineOptions } from '../../engine/lint.ts'
@@ -41,7 +42,7 @@ export async function validateData(context: Context, flags: ValidateFlags): Prom
   const results = await withGuardFiles(context, ruleFiles, flags, async (guardFiles) => {
     const judge = async (file: string): Promise<RuleResult[]> => {
       try {
-        const document = combined(await readDataFile(file), parameters)
+        const document = combined(await readDocument(context, file), parameters)
         return (await Promise.all(guardFiles.map((guardFile) => resultsOf(guardFile, document, cwd)))).flat()
       } catch (thrown) {
         // A fault of the rules ends the run. One of this file leaves the others their verdicts.
@@ -56,6 +57,13 @@ export async function validateData(context: Context, flags: ValidateFlags): Prom
   const exitCode = Math.max(verdict, ...failures.map(({ error }) => error.exitCode))
   const errors = failures.map(({ data, error }) => ({ data, message: error.message }))
   return { results, errors, exitCode, hasFailed: exitCode !== EXIT.done }
+}
+
+/** A data file, or the template that a loader makes of the file. */
+async function readDocument(context: Context, file: string): Promise<DataFile> {
+  if (!loadersOf(context).for(file)) return readDataFile(file)
+  const { template, locate } = await compileTree(context, { file, defaults: true })
+  return { file, value: template, locate }
 }
 
 async function resultsOf(guardFile: GuardFile, document: DataFile, cwd: string): Promise<RuleResult[]> {
@@ -148,7 +156,8 @@ async function withGuardFiles<T>(
 export async function rulesFromTemplate(context: Context, file: string, output: string | undefined): Promise<string> {
   const tree = await compileTree(context, { file, defaults: true })
   // The rules must fit the template as `sfn guard validate` reads it.
-  const rules = generateRules(tree.source ? await readDataFile(tree.file) : { value: tree.template })
+  const isData = tree.source && !loadersOf(context).for(tree.file)
+  const rules = generateRules(isData ? await readDataFile(tree.file) : { value: tree.template })
   if (rules === '') throw badInput('NO_RULES', `${tree.file} has no resource with properties to make rules of.`)
   if (output !== undefined) await writeAtomically(resolve(context.runtime.cwd, output), `${rules}\n`)
   return rules

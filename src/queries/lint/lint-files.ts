@@ -1,5 +1,6 @@
 import { basename, extname, resolve } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
+import { loadersOf } from '../../engine/compile/loaders.ts'
 import { runTemplateHooks } from '../../engine/compile/prepare.ts'
 import { catalogueOf, compileTree, projectTemplates } from '../../engine/compile/tree.ts'
 import type { TemplateFlags } from '../../engine/compile/values.ts'
@@ -19,6 +20,7 @@ import { asSfnError, badInput, EXIT, type SfnError } from '../../support/errors.
 import { hasExtension } from '../../support/extensions.ts'
 import { isDirectory, isFile } from '../../support/files.ts'
 import { MODULE_EXTENSIONS } from '../../support/modules.ts'
+import { plural } from '../../support/names.ts'
 import { readText } from '../../support/text.ts'
 import { checkIsCloudFormation } from '../../template/cloudformation-only.ts'
 import { isSecret } from '../../template/document.ts'
@@ -33,6 +35,9 @@ export interface LintFlags extends RuleFlags, TemplateFlags {
 /** How many trees may wait for the engine. Each holds its parsed source in memory. */
 const READ_AHEAD = 16
 
+/** What a scan passes over: a loader whose program is missing, and a helper file that prints no template. */
+const NOT_LOADABLE: readonly string[] = ['LOADER_UNAVAILABLE', 'LOADER_EMPTY']
+
 /** Lints the templates named, or else all of the project's. A template that cannot be read is a finding like any other. */
 export async function lintFiles(
   context: Context,
@@ -41,7 +46,7 @@ export async function lintFiles(
 ): Promise<LintReport & Verdict> {
   const { cwd, signal } = context.runtime
   const region = regionOf(context, flags)
-  const [roots, linter] = await Promise.all([
+  const [{ roots, scanned }, linter] = await Promise.all([
     rootsOf(context, flags.file ? [flags.file, ...names] : names),
     openLinter(context, flags),
   ])
@@ -57,8 +62,14 @@ export async function lintFiles(
       result.catch(() => undefined)
       results.push(result)
     }
+    const skipped: SfnError[] = []
     for (const file of roots) {
-      const tree = await readTree(context, file, flags, (error) => broken.push(unreadable(error, file, cwd)))
+      const tree = await readTree(context, file, flags, (error) => {
+        if (!scanned.has(file) || !NOT_LOADABLE.includes(error.code))
+          return void broken.push(unreadable(error, file, cwd))
+        read.delete(file)
+        if (error.code === 'LOADER_UNAVAILABLE') skipped.push(error)
+      })
       last = tree ?? last
       if (tree?.dialect) {
         if (roots.length === 1) checkIsCloudFormation(tree, 'lint')
@@ -74,6 +85,7 @@ export async function lintFiles(
       await setImmediate()
       stopIfAborted(signal)
     }
+    warnOfSkipped(context, skipped)
     if (flags.parameters) {
       const parameters = givenValues(context, trees, flags.parameters)
       for (const tree of trees) begin(tree, parameters)
@@ -106,34 +118,55 @@ function regionOf({ settings, runtime: { env } }: Context, flags: LintFlags): st
   return accountFor(settings).region || env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined
 }
 
-async function rootsOf(context: Context, names: readonly string[]): Promise<string[]> {
+/** One warning for each missing program, however many templates need the program. */
+function warnOfSkipped({ terminal }: Context, errors: readonly SfnError[]): void {
+  for (const fix of new Set(errors.map((error) => error.fix))) {
+    const alike = errors.filter((error) => error.fix === fix)
+    terminal.warn([`Skipped ${plural(alike.length, 'template')}.`, alike[0]?.message, fix].filter(Boolean).join(' '))
+  }
+}
+
+/** The files to lint. `scanned` holds those that need a loader, and that a folder or a glob brought in. */
+async function rootsOf(context: Context, names: readonly string[]): Promise<{ roots: string[]; scanned: Set<string> }> {
   const found =
     names.length > 0
       ? await Promise.all(names.map((name) => templatesAt(context, name)))
       : [await projectTemplates(context)]
   const barren = found.findIndex((files) => files.length === 0)
-  if (barren < 0) return [...new Set(found.flat())]
+  if (barren < 0) {
+    const named = found.filter((_, index) => names[index] && !isScan(context, names[index])).flat()
+    const [roots, loaders] = [[...new Set(found.flat())], loadersOf(context)]
+    return { roots, scanned: new Set(roots.filter((file) => loaders.for(file) && !named.includes(file))) }
+  }
   const where = names[barren] ?? context.settings.baseDirectory
   throw badInput('TEMPLATE_NOT_FOUND', `There are no templates in ${where}.`, 'Name a file, a folder or a glob.')
 }
 
 const LOOKS_LIKE_TEMPLATE: RegExp = /\b(?:Resources?|AWSTemplateFormatVersion)["']?\s*:|export default template\(/
 
+const GLOB: RegExp = /[*?{[]/
+
+function isScan({ runtime }: Context, name: string): boolean {
+  return GLOB.test(name) || isDirectory(resolve(runtime.cwd, name))
+}
+
 async function templatesAt(context: Context, name: string): Promise<string[]> {
   const { cwd } = context.runtime
-  const extensions = [...DATA_EXTENSIONS, ...MODULE_EXTENSIONS]
-  if (/[*?{[]/.test(name)) return filesAt(name, cwd, extensions)
-  if (!isDirectory(resolve(cwd, name))) return [await catalogueOf(context).require(name, [cwd])]
-  // A folder holds other things too. A file that cannot be read stays, to be reported.
-  const files = await filesAt(name, cwd, extensions)
-  const wanted = await Promise.all(
-    files.map((file) =>
+  const catalogue = await catalogueOf(context)
+  if (!isScan(context, name)) return [await catalogue.require(name, [cwd])]
+  const files = await filesAt(name, cwd, [...DATA_EXTENSIONS, ...MODULE_EXTENSIONS, ...catalogue.loaders.extensions])
+  const isWanted = async (file: string): Promise<boolean> => {
+    if (catalogue.loaders.for(file)) return catalogue.isLoadable(file, files)
+    // A folder holds other things too. A file that cannot be read stays, to be reported.
+    return (
+      GLOB.test(name) ||
       readText(file).then(
         (text) => LOOKS_LIKE_TEMPLATE.test(text),
         () => true,
-      ),
-    ),
-  )
+      )
+    )
+  }
+  const wanted = await Promise.all(files.map(isWanted))
   return files.filter((_, index) => wanted[index])
 }
 
@@ -153,7 +186,9 @@ async function readTree(
     nodeFromText(await readText(file), file, basename(file, extname(file)))
   const tree =
     (await compileTree(context, { ...flags, file, defaults: true }).catch(reporting)) ??
-    (hasExtension(file, ...DATA_EXTENSIONS) ? await alone().catch(() => undefined) : undefined)
+    (hasExtension(file, ...DATA_EXTENSIONS) && !loadersOf(context).for(file)
+      ? await alone().catch(() => undefined)
+      : undefined)
   return tree && runTemplateHooks(context, { tree }).then(() => tree, reporting)
 }
 
