@@ -40,6 +40,8 @@ export async function runRuby(
   let startError: NodeJS.ErrnoException | undefined
   child.on('error', (error) => {
     startError = error
+    // After Ctrl-C, a program that the template started may still hold stderr open.
+    child.stderr?.destroy()
   })
   const ended = new Promise<number | string | null>((resolve) => child.on('close', (code, by) => resolve(code ?? by)))
 

@@ -1,3 +1,4 @@
+import { formatPath } from '../support/data.ts'
 import { messageOf, SfnError } from '../support/errors.ts'
 import { isSecret, parametersOf } from '../template/document.ts'
 import type { TemplateNode } from '../template/tree.ts'
@@ -66,9 +67,11 @@ export class Linter {
   }
 
   #place(ruleSet: string, { rule, severity, message, path }: UnplacedFinding, node: TemplateNode): Finding {
-    const { file, line = 1, column = 1 } = node.locate(path)
-    const place = { file: displayPath(file, this.#options.cwd), line, column }
-    return { ...place, ruleSet, rule, severity, message: this.redact(message), path }
+    const { file, line, column = 1 } = node.locate(path)
+    const place = { file: displayPath(file, this.#options.cwd), line: line ?? 1, column }
+    // A loader's output has no lines in the file, so only the path can lead the reader to the fault.
+    const text = node.source && line === undefined && path.length > 0 ? `${formatPath(path)}: ${message}` : message
+    return { ...place, ruleSet, rule, severity, message: this.redact(text), path }
   }
 }
 

@@ -22,6 +22,8 @@ export interface PluginListing {
   readonly origin: string
   readonly hooks: string[]
   readonly commands: string[]
+  /** The extensions that the plugin has loaders for. Absent if it has no loaders. */
+  readonly loaders?: string[]
   /** The keys of `callbacks` that list it. */
   readonly attachedTo: string[]
 }
@@ -62,6 +64,7 @@ export async function listPlugins(runtime: Runtime, settings: Settings): Promise
     origin: plugin.origin.startsWith(runtime.store.directory) ? 'installed' : plugin.origin,
     hooks: hooksOf(plugin.definition),
     commands: Object.keys(plugin.definition.commands ?? {}),
+    ...(plugin.definition.loaders && { loaders: Object.keys(plugin.definition.loaders) }),
     attachedTo: Object.keys(settings.callbacks).filter((key) =>
       settings.callbacks[key]?.some((name) => loader.get(name) === plugin),
     ),

@@ -100,6 +100,19 @@ describe('a loader in the settings', () => {
     expect([run.stderr, run.json.Description]).toEqual([expect.stringContaining('careful\n'), 'a'])
   })
 
+  test('is told the stack, also among several', async () => {
+    const stacks = { first: { template: 'app' }, second: { template: 'app' } }
+    const project = projectOf({
+      '.sfn.json': { ...SETTINGS['.sfn.json'], stacks },
+      'templates/app.sh': 'echo "Description: $SFN_STACK"; echo "Resources: { A: { Type: AWS::SNS::Topic } }"',
+    })
+    await project.ok('deploy --yes')
+    await project.ok('create third --file app')
+    for (const name of ['first', 'second', 'third']) {
+      expect((await project.ok(`describe ${name} --json`)).json.description).toBe(name)
+    }
+  })
+
   test('a compile parameter is refused, since the command cannot take any', async () => {
     const run = await projectOf({ 'templates/app.sh': printing(described('a')) }).run(
       'print -f app --compile-parameters a=1',
@@ -116,7 +129,7 @@ describe('a loader in the settings', () => {
     for (const line of ['lint', 'lint templates', 'lint templates/**/*.sh']) {
       const { findings } = (await project.run(`${line} --json`)).json
       expect(findings).toMatchObject([
-        { file: 'templates/app.sh', line: 1, message: expect.stringContaining('Colour') },
+        { file: 'templates/app.sh', line: 1, message: expect.stringMatching(/^Resources\.A\.Properties.*Colour/) },
       ])
     }
     expect((await project.run('lint templates/helpers.sh')).stdout).toContain('printed nothing')

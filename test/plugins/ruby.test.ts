@@ -1,6 +1,6 @@
-import { chmodSync } from 'node:fs'
+import { chmodSync, existsSync } from 'node:fs'
 import fc from 'fast-check'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { MESSAGE_PREFIX } from '../../plugins/ruby/program.ts'
 import { declaredName } from '../../plugins/ruby/scan.ts'
 import { type Files, Project } from '../support/project.ts'
@@ -62,6 +62,20 @@ test.each([
 ])('a Ruby that gives no result is reported: %s', async (ruby, message) => {
   const run = await projectWith(APP, { ruby }).run('print -f app')
   expect(run).toMatchObject({ code: 2, stderr: expect.stringMatching(message) })
+})
+
+test('an interrupt ends Ruby', async () => {
+  const project = projectWith(APP, { ruby: 'echo $$ > pid; read request; read never' })
+  let interrupt = () => {}
+  const running = project.run('print -f app', { onOutput: (_, abort) => (interrupt = abort) })
+  const pid = await vi.waitUntil(() => existsSync(project.path('pid')) && Number(project.read('pid')), 60_000)
+  interrupt()
+  expect((await running).code).toBe(130)
+  await vi.waitFor(() => expect(() => process.kill(pid, 0)).toThrow(), 60_000)
+})
+
+test('the list of plugins shows the loader', async () => {
+  expect((await new Project().ok('plugins')).stdout).toMatch(/^ruby {2}bundled\n {2}loaders {2}\.rb\n\w/m)
 })
 
 test('Ruby settings run once, and each known callback is named with its plugin', async () => {

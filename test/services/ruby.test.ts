@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process'
 import { describe, expect, test } from 'vitest'
 import { type Files, Project } from '../support/project.ts'
+import { onTerminal } from '../support/pty.ts'
 import { templateWith } from '../support/templates.ts'
 
 const succeeds = (command: string, ...args: string[]) => spawnSync(command, args).status === 0
@@ -95,6 +96,14 @@ describe.skipIf(!hasGem)('the sparkle_formation gem (skipped where Ruby cannot r
       const run = await project.run(`print --file nodes --compile-parameters ${value}`)
       expect(run).toMatchObject({ code: 2, stderr: expect.stringContaining(message) })
     }
+  })
+
+  test('on a terminal, Ruby waits while a compile parameter is asked for', async () => {
+    const project = new Project(NODES)
+    const terminal = onTerminal(project, 'create app --file nodes')
+    await terminal.answer('count (compile parameter)', '3')
+    expect(await terminal.exited).toBe(0)
+    expect(terminal.text()).toContain('Node2SnsTopic')
   })
 
   test('a complex value passes from parent to child inside Ruby', async () => {

@@ -19,10 +19,11 @@ export default class Plugins extends SfnCommand {
   }
 }
 
-function factsOf({ hooks, commands, attachedTo }: PluginListing): string[][] {
+function factsOf({ hooks, commands, loaders = [], attachedTo }: PluginListing): string[][] {
   return [
     ['hooks', hooks.join(', ')],
     ['commands', commands.join(', ')],
-    ['listed under', attachedTo.join(', ') || 'nothing, so its hooks do not run'],
+    ['loaders', loaders.join(', ')],
+    ['listed under', attachedTo.join(', ') || (hooks.length > 0 ? 'nothing, so its hooks do not run' : '')],
   ].filter(([, value]) => value)
 }
