@@ -95,7 +95,11 @@ export class Catalogue {
     const exact = paths.find(isFile)
     const byName = exact || isPath ? undefined : await this.named(reference, this.layers)
     const candidates = exact ? [exact] : [...listOf(byName), ...withExtensions.filter(isFile)]
-    const file = candidates.find((candidate) => !this.loaders.for(candidate)) ?? candidates[0]
+    // A file that a scan passes over is still loaded when nothing else has its name: only running it can tell.
+    const file =
+      candidates.find((candidate) => !this.loaders.for(candidate)) ??
+      candidates[0] ??
+      (isPath ? undefined : this.files.findLast((entry) => isFileOf(reference, entry))?.file)
     if (file) return realpathSync(file)
     const [first = reference] = paths
     if (isDirectory(first)) throw badInput('FILE_UNREADABLE', `${first} is a folder.`, 'Name a template in it.')

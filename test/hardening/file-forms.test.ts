@@ -47,7 +47,9 @@ describe('an extension in upper case', () => {
   })
 
   test('does not hide that a file is Ruby', async () => {
-    expect((await new Project({ 'templates/app.RB': '' }).run('print -f app')).stderr).toContain('app.RB is Ruby')
+    expect(
+      (await new Project({ 'templates/app.RB': '' }, { PATH: '/nonexistent' }).run('print -f app')).stderr,
+    ).toContain('app.RB is Ruby')
   })
 })
 
