@@ -8,6 +8,7 @@ const azure: Plugin = {
       unsupportedOptions: [
         'capabilities',
         'notificationTopics',
+        'rollbackTriggers',
         'serviceRole',
         'terminationProtection',
         'timeout',

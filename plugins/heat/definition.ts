@@ -3,6 +3,13 @@ import { HOT } from './hot/dialect.ts'
 
 export const HEAT_PROVIDER: ProviderDefinition<Host> = {
   dialect: HOT,
-  unsupportedOptions: ['capabilities', 'notificationTopics', 'serviceRole', 'terminationProtection', 'deleteOnFailure'],
+  unsupportedOptions: [
+    'capabilities',
+    'notificationTopics',
+    'rollbackTriggers',
+    'serviceRole',
+    'terminationProtection',
+    'deleteOnFailure',
+  ],
   open: async (account, host) => (await import('./stacks/provider.ts')).openHeat(account, host),
 }

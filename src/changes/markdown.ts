@@ -1,11 +1,20 @@
 import type { ValueChange } from '../providers/resource-change.ts'
 import { flatten, lines, type Text } from '../ui/text.ts'
-import { type AccessChange, type Changes, nameOf } from './change.ts'
+import { type AccessChange, nameOf } from './change.ts'
 import { describeTarget, type Target } from './plan.ts'
-import { accessTable, fateOf, kindOf, resourceLines, summaryOf, valueLines } from './report.ts'
+import {
+  accessTable,
+  fateOf,
+  kindOf,
+  protectionRows,
+  resourceLines,
+  type Shown,
+  summaryOf,
+  valueLines,
+} from './report.ts'
 
 /** For a pull request. Whatever comes from a template or a stack is set as code, so it cannot be markup. */
-export function changesMarkdown(title: string, stackName: string, all: Changes, target?: Target): string {
+export function changesMarkdown(title: string, stackName: string, all: Shown, target?: Target): string {
   const { changes, parameters, outputs, tags, iam, securityGroups, notes } = all
   const lost = changes.filter(({ losesData }) => losesData)
   const warning = [
@@ -34,6 +43,7 @@ export function changesMarkdown(title: string, stackName: string, all: Changes, 
     values('Parameters', parameters),
     values('Outputs', outputs),
     values('Tags', tags),
+    values('Options', protectionRows(all)),
     access('IAM', iam),
     access('Security groups', securityGroups),
     notes.length > 0 && `**Notes**\n\n${fenced(notes)}`,

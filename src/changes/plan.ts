@@ -24,6 +24,8 @@ export interface StackPlan extends Target, Changes {
   readonly source: 'service' | 'predicted'
   /** Where each parameter's value came from, by name, or `Child__Name` when nested. */
   readonly sources: Readonly<Record<string, ValueSource>>
+  /** Set when the plan turns an existing stack's termination protection on or off. */
+  readonly terminationProtection?: boolean
   /** Set when `changes` may lack a loss of data. The text says why, as a sentence. */
   readonly incomplete?: string | undefined
 }

@@ -7,31 +7,13 @@ import { nodeAt } from '../template/tree.ts'
 import { compareAccess, firewallRulesOf, permissionsOf } from './access.ts'
 import { type Changes, nameOf } from './change.ts'
 import { compareOutputs, compareResources, pairsOf, type StackPair } from './compare.ts'
-import type { HoldsData } from './data-loss.ts'
 import { type Deployed, evaluateDeployed, pseudoParameters } from './deployed.ts'
-import { EvaluatedStack, type TemplateTree } from './evaluated.ts'
+import { EvaluatedStack } from './evaluated.ts'
+import type { PredictionInput, ProposedValue } from './prediction-input.ts'
+import { withTextRestored } from './restored.ts'
 import { differences, holdsSecret, secret, unknownSecret, unknownValue } from './values.ts'
 
-export interface ProposedValue {
-  readonly input: ParameterInput
-  /** `undefined` keeps a value that the service hides. */
-  readonly value: string | undefined
-  /** What the value waits for, if another stack has yet to supply it. */
-  readonly unknown?: string | undefined
-  readonly isSecret: boolean
-  /** Whether the value counts as a change when the deployed value is hidden and cannot be compared. */
-  readonly isTakenAsNew: boolean
-}
-
-export interface PredictionInput {
-  readonly stackName: string
-  readonly region: string
-  readonly tree: TemplateTree
-  readonly values: readonly ProposedValue[]
-  /** `undefined` keeps the stack's tags. */
-  readonly tags: Readonly<Record<string, string>> | undefined
-  readonly holdsData: HoldsData
-}
+const DAMAGED = 'The service shows ? for each character outside ASCII, so such characters are taken to be the same.'
 
 export interface Prediction {
   readonly changes: Changes
@@ -42,6 +24,20 @@ export interface Prediction {
 
 /** What a deployment would change, worked out from the templates alone. Without a deployed stack, the stack is new. */
 export function predict(deployed: Partial<Deployed>, proposed: PredictionInput): Prediction {
+  const asRead = compare(deployed, proposed)
+  const restored = withTextRestored(deployed, proposed)
+  if (!restored) return asRead
+  const { changes, pairs, incomplete } = compare(...restored)
+  const losses = (all: Changes): number => all.changes.filter(({ losesData }) => losesData).length
+  const mayHideLoss = losses(asRead.changes) > losses(changes)
+  return {
+    changes: { ...changes, notes: [...changes.notes, DAMAGED] },
+    pairs,
+    incomplete: incomplete ?? (mayHideLoss ? DAMAGED : undefined),
+  }
+}
+
+function compare(deployed: Partial<Deployed>, proposed: PredictionInput): Prediction {
   const { stackName, region, tree, values, tags, holdsData } = proposed
   const stack = deployed.stack
   const secrets = values.filter((value) => value.isSecret).flatMap(({ input }) => [input.key, input.address])

@@ -15,6 +15,8 @@ const KINDS: Readonly<Record<Kind, { sign: string; style: Style }>> = {
   remove: { sign: '-', style: 'red' },
 }
 
+export type Shown = Changes & Pick<StackPlan, 'terminationProtection'>
+
 const LONGEST_INLINE = 100
 const CONTEXT_LINES = 2
 
@@ -41,7 +43,13 @@ export function planReport(plan: StackPlan, title = `Plan for ${plan.name}`): Te
   return changesReport(title, plan, plan)
 }
 
-export function changesReport(title: string, all: Changes, target?: Target): Text {
+/** A change of termination protection, as a row like those of parameters and tags. */
+export function protectionRows({ terminationProtection: isOn }: Shown): ValueChange[] {
+  if (isOn === undefined) return []
+  return [{ path: 'Termination protection', before: isOn ? 'off' : 'on', after: isOn ? 'on' : 'off' }]
+}
+
+export function changesReport(title: string, all: Shown, target?: Target): Text {
   const { changes, parameters, outputs, tags, iam, securityGroups, notes } = all
   const values = (list: readonly ValueChange[]): Text[] => list.flatMap((change) => valueLines(change, '  '))
   const blocks = [
@@ -50,6 +58,7 @@ export function changesReport(title: string, all: Changes, target?: Target): Tex
     section('Resources', changes.flatMap(resourceLines)),
     section('Outputs', values(outputs)),
     section('Tags', values(tags)),
+    section('Options', values(protectionRows(all))),
     section('IAM', accessLines(iam)),
     section('Security groups', accessLines(securityGroups)),
     notes.map((note) => `Note: ${note}`),

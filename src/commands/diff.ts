@@ -30,7 +30,7 @@ export default class Diff extends SfnCommand {
     const difference = await this.inContext({ command: 'diff', stackName, flags }, (context) =>
       diffStack(context, stackName, flags),
     )
-    const differs = !isEmpty(difference) || Boolean(difference.patch)
+    const differs = !isEmpty(difference) || Boolean(difference.patch) || !difference.templatesCompared
     return {
       json: difference,
       text: flags.json ? undefined : differenceText(difference, flags.format),

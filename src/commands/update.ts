@@ -38,7 +38,8 @@ export default class Update extends SfnCommand {
         return templateResult(await previewTemplate(context, stackName, flags))
       }
       const { updateStack } = await import('../engine/routes/stack.ts')
-      return stackResult((await updateStack(context, stackName, flags)).stack, ['outputs'])
+      const { stack, changed } = await updateStack(context, stackName, flags)
+      return stackResult(stack, ['outputs'], { changed })
     })
   }
 }

@@ -11,7 +11,7 @@ export type Lazy<T> = T | (() => Promise<T>)
 export type OptionalOption =
   | keyof Pick<
       StackOptions,
-      'capabilities' | 'notificationTopics' | 'serviceRole' | 'terminationProtection' | 'timeout'
+      'capabilities' | 'notificationTopics' | 'rollbackTriggers' | 'serviceRole' | 'terminationProtection' | 'timeout'
     >
   | 'deleteOnFailure'
 

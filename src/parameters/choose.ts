@@ -1,4 +1,5 @@
 import type { StackTree } from '../providers/stack.ts'
+import { mayBeDamaged, restoreText } from '../support/damaged-text.ts'
 import { isRecord, listOf, own } from '../support/data.ts'
 import { badInput, listed } from '../support/errors.ts'
 import type { Ui } from '../support/ui.ts'
@@ -42,7 +43,16 @@ function bestOffer(input: ParameterInput, { applied, stack }: Sources): Choice |
   if (stack?.forgottenParameters?.includes(input.key)) return undefined
   const current = stack && currentValue(input, stack)
   if (!current) return defaultOf(input)
-  return { value: current === 'hidden' ? undefined : current.value, source: { kind: 'current' } }
+  return currentChoice(input, current)
+}
+
+/** A damaged value takes the spelling that the template has for it, if the template has any. */
+export function currentChoice({ declaration }: ParameterInput, current: { value: string } | 'hidden'): Choice {
+  const spellings = [...listOf(declaration.Default), ...listOf(declaration.AllowedValues)].map(String)
+  return {
+    value: current === 'hidden' ? undefined : restoreText(current.value, spellings),
+    source: { kind: 'current' },
+  }
 }
 
 /** Picks the strongest value for each input, by address. An input that has no value at all is left out. */
@@ -107,11 +117,12 @@ async function askFor(
     message: [label ? `${label} (${address})` : address, hint].filter(Boolean).join(' '),
     default: offer?.value,
     secret,
-    choices: secret || isListType(Type) ? undefined : AllowedValues?.map(String),
+    choices: secret || isListType(Type) || mayBeDamaged(offer?.value ?? '') ? undefined : AllowedValues?.map(String),
     validate(value: string): string | undefined {
       // Users expect Enter to keep a secret, so an empty answer must not erase a secret that cannot be kept.
       if (isForgotten && value === '') return `${address} must not be empty.`
-      const problem = isKeeping && value === '' ? undefined : violation(declaration, value)
+      const isUnread = offer?.source.kind === 'current' && value === offer.value && mayBeDamaged(value)
+      const problem = (isKeeping && value === '') || isUnread ? undefined : violation(declaration, value)
       return problem && `${address} ${problem}.`
     },
   })

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { accountFor } from '../settings/accounts.ts'
-import type { NestedStackSettings, Settings, StackSettings } from '../settings/types.ts'
+import type { NestedStackSettings, Settings, StackSetSettings, StackSettings } from '../settings/types.ts'
 import { defined, mapValues, own } from '../support/data.ts'
 import { loosen } from '../support/names.ts'
 import { formatReference, isProjectStack, outputRequestIn, parseReference, type StackReference } from './references.ts'
@@ -74,7 +74,8 @@ export function spellOut(settings: Settings): void {
       dependsOn: stack.dependsOn?.map((written) => renamedReference(written, rename)),
       mappings: stack.mappings && Object.fromEntries(mappings),
     })
-    return [prefix + key, { ...withRequests(stack, rename), ...renamed }]
+    const overrides = (stack as StackSetSettings).overrides?.map((entry) => withRequests(entry, rename))
+    return [prefix + key, { ...withRequests(stack, rename), ...renamed, ...defined({ overrides }) }]
   }
   const [spelled, spelledSets] = [Object.entries(stacks).map(spelt), Object.entries(stackSets).map(spelt)]
   settings.stacks = Object.fromEntries(spelled)

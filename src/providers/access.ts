@@ -8,7 +8,8 @@ type Reading = keyof StackReader | 'events' | 'validate' | 'callerAccountId' | '
 export type StackSetReader = Pick<StackSets, 'find' | 'instances' | 'overrides'>
 
 /** A provider without the methods that write. The parts are listed, so a new method is left out until it is added. */
-export interface ReadOnlyProvider extends Pick<Provider, Reading | 'planStore' | 'driftDetector' | 'inspector'> {
+export interface ReadOnlyProvider
+  extends Pick<Provider, Reading | 'replacementNeedsRollback' | 'planStore' | 'driftDetector' | 'inspector'> {
   readonly planner?: Pick<Planner, 'read'>
   /** Present if the provider can recover stacks. */
   readonly recovery?: object

@@ -18,6 +18,8 @@ import { checkIsCloudFormation } from '../template/cloudformation-only.ts'
 
 export interface Difference extends Changes {
   readonly name: string
+  /** `false` when the deployed templates cannot be read, so that only parameters and tags are compared. */
+  readonly templatesCompared: boolean
   /** The text diff, if it was asked for. */
   readonly patch?: string | undefined
 }
@@ -33,8 +35,9 @@ export async function diffStack(context: Context, nameOrId: string, flags: DiffF
   const compiled = await compile(context, await resolveForComparison(context, found, flags), flags)
   checkIsCloudFormation(compiled.tree, 'diff')
   const deployment = await runBefore(context, await chooseValues(context, compiled, flags))
-  const { pairs, changes } = await about(deployment, () => predictStack(context, deployment))
-  const patch = flags.rawDiff ? rawDiff(name, pairs, new Set(passthroughsOf(deployment.stack).keys())) : undefined
+  const { pairs, changes, unreadable } = await about(deployment, () => predictStack(context, deployment))
+  const patch =
+    flags.rawDiff && !unreadable ? rawDiff(name, pairs, new Set(passthroughsOf(deployment.stack).keys())) : undefined
   await runAfter(context, deployment)
-  return { name, ...changes, patch }
+  return { name, ...changes, templatesCompared: !unreadable, patch }
 }

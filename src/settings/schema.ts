@@ -56,6 +56,21 @@ const account: z.ZodMiniType = z.transform((value: unknown, context) => {
 
 const capabilities: z.ZodMiniType = oneOrMore(z.enum(CAPABILITIES))
 
+const alarms: z.ZodMiniType = oneOrMore(
+  z.string().check(z.regex(/^arn:[\w-]+:cloudwatch:[\w-]+:\d+:alarm:./, 'expected the ARN of a CloudWatch alarm')),
+)
+
+const rollbackTriggers: z.ZodMiniType = section({
+  alarms,
+  compositeAlarms: alarms,
+  monitoringMinutes: z.pipe(fromNumeral, z.int().check(z.nonnegative(), z.lte(180))),
+}).check(
+  z.refine(
+    (value) => !isRecord(value) || listOf(value.alarms).length + listOf(value.compositeAlarms).length <= 5,
+    'a stack takes at most 5 alarms',
+  ),
+)
+
 const options: z.ZodMiniType = section({
   capabilities,
   tags: mapOf(text),
@@ -65,10 +80,15 @@ const options: z.ZodMiniType = section({
   onFailure: z.enum(['rollback', 'delete', 'nothing']),
   serviceRole: name,
   terminationProtection: z.boolean(),
+  rollbackTriggers,
 })
 
+const parameters: z.ZodMiniType = mapOf(
+  z.union([scalar, z.array(scalar), mapOf(z.unknown())], 'expected a value, list or resolver'),
+)
+
 const nestedShape: Record<string, z.ZodMiniType> = {
-  parameters: mapOf(z.union([scalar, z.array(scalar), mapOf(z.unknown())], 'expected a value, list or resolver')),
+  parameters,
   compileParameters: mapOf(z.union([scalar, z.array(scalar)], 'expected a value or a list')),
   stacks: mapOf(z.lazy(() => section(nestedShape))),
 }
@@ -105,6 +125,7 @@ const stackSets: z.ZodMiniType = mapOf(
     executionRole: name,
     autoDeploy: z.boolean(),
     delegatedAdmin: z.boolean(),
+    overrides: z.array(section({ accounts: oneOrMore(text), organizationalUnits: names, regions: names, parameters })),
   }),
 )
 

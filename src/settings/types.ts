@@ -48,8 +48,18 @@ export interface StackOptions {
   onFailure?: 'rollback' | 'delete' | 'nothing'
   /** The role that CloudFormation itself uses. */
   serviceRole?: string
-  /** Set when the stack is created. */
+  /** Left out, an existing stack's protection stays as it is. */
   terminationProtection?: boolean
+  /** Replaces the stack's triggers, so `{}` removes them. */
+  rollbackTriggers?: RollbackTriggerSettings
+}
+
+/** The ARNs of up to five CloudWatch alarms that roll a create or an update back when they fire. */
+export interface RollbackTriggerSettings {
+  alarms?: string[]
+  compositeAlarms?: string[]
+  /** How long the alarms are still watched once every resource is deployed: 0 to 180. */
+  monitoringMinutes?: number
 }
 
 type Scalar = string | number | boolean
@@ -96,6 +106,13 @@ export interface StackSetSettings extends Omit<StackSettings, 'dependsOn' | 'opt
   /** Whether accounts that join the organisational units get the stack by themselves. */
   autoDeploy?: boolean
   delegatedAdmin?: boolean
+  /** A later entry beats an earlier entry. Left out, the instances keep the overrides that they have. */
+  overrides?: OverrideSettings[]
+}
+
+/** Parameter values for the instances that match every list that is given. */
+export interface OverrideSettings extends Pick<StackSetSettings, 'accounts' | 'organizationalUnits' | 'regions'> {
+  parameters?: Record<string, ParameterSetting>
 }
 
 /** The content of a file under environments/: these settings, and any values beside them. */
@@ -116,9 +133,12 @@ export interface Environment extends Readonly<Pick<EnvironmentConfig, 'stackName
 }
 
 export interface SandboxSettings {
-  /** Makes each resource with one of these logical IDs fail, for the reason given. */
+  /**
+   * What fails, with the reason to report. A key is a resource's logical ID, the account or region of stack set
+   * instances, or the ARN of an alarm that then fires as a rollback trigger.
+   */
   fail?: Record<string, string>
-  /** The same, for when a change to the resource is rolled back. */
+  /** The resources that fail when a change to them is rolled back, by logical ID. */
   failRollback?: Record<string, string>
   resourceSeconds?: number
 }

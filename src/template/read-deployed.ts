@@ -1,7 +1,8 @@
 import { isRecord } from '../support/data.ts'
 import { hasCode } from '../support/errors.ts'
 import type { Template } from './document.ts'
-import { parseTemplate } from './read.ts'
+import { type ParsedTemplate, parseTemplate } from './read.ts'
+import { nodeFromText, type TemplateNode } from './tree.ts'
 
 /** A byte order mark as it is, or as one `?` for the character or for each of its three bytes. */
 const BYTE_ORDER_MARK: RegExp = /^(?:\ufeff|\?{1,3}(?! ))/
@@ -16,12 +17,21 @@ const PLACEHOLDER = '\ufdd0'
  * it back.
  */
 export function parseDeployedTemplate(body: string, name: string): Template {
-  const text = body.replace(BYTE_ORDER_MARK, '')
-  const read = (source: string): Template => parseTemplate(source, name, 'deployed').value
+  return parseLeniently(body.replace(BYTE_ORDER_MARK, ''), name).value
+}
+
+/** Like `parseDeployedTemplate`, for the template that an update keeps. */
+export function nodeFromDeployed(body: string, origin: string, name: string): TemplateNode {
+  return nodeFromText(body.replace(BYTE_ORDER_MARK, ''), origin, name, parseLeniently)
+}
+
+function parseLeniently(text: string, name: string): ParsedTemplate {
+  const read = (source: string): ParsedTemplate => parseTemplate(source, name, 'deployed')
   const masked = text.includes(PLACEHOLDER) ? text : text.replace(LONE_QUESTION_MARK, PLACEHOLDER)
   if (masked === text) return read(text)
   try {
-    return unmask(read(masked)) as Template
+    const parsed = read(masked)
+    return { ...parsed, value: unmask(parsed.value) as Template }
   } catch (error) {
     if (hasCode(error, 'SYNTAX')) return read(text)
     throw error

@@ -34,11 +34,9 @@ export function parseSettings(text: string, file: string): ParsedDocument {
   return parsed
 }
 
-export function parseTemplate(
-  text: string,
-  file: string,
-  kind: 'template' | 'deployed' = 'template',
-): ParsedDocument & { readonly value: Template } {
+export type ParsedTemplate = ParsedDocument & { readonly value: Template }
+
+export function parseTemplate(text: string, file: string, kind: 'template' | 'deployed' = 'template'): ParsedTemplate {
   const fix = 'A template is a JSON or YAML map with a Resources section.'
   if (text.trim() === '') throw badInput('TEMPLATE_INVALID', `${file} is empty.`, fix)
   const parsed = parseDocument(text, file, kind)

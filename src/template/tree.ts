@@ -25,13 +25,27 @@ export interface TemplateNode {
   readonly children: Map<string, TemplateNode>
   /** Present when the template was read from JSON or YAML, in a file or in a loader's output. */
   readonly source?: { readonly text: string; readonly parsed: ParsedDocument }
+  /** Present when the template was read from the provider's storage: the URL at which the service finds `source`. */
+  readonly storedAt?: string
+  /** Present when a deployed template does not parse, and says why. `template` is then made from the stack's details. */
+  readonly unreadable?: string
   locate(path: Path): Place
 }
 
-export function nodeFromText(text: string, file: string, name: string): TemplateNode {
-  const parsed = parseTemplate(text, file)
+export function nodeFromText(
+  text: string,
+  file: string,
+  name: string,
+  parse: typeof parseTemplate = parseTemplate,
+): TemplateNode {
+  const parsed = parse(text, file)
   const template = structuredClone(parsed.value)
   return { name, file, nestPath: [], template, children: new Map(), source: { text, parsed }, locate: parsed.locate }
+}
+
+/** The URL of a stored template that nothing has changed, so that the template needs no upload. */
+export function storedUrl({ storedAt, source }: TemplateNode, body: string): string | undefined {
+  return body === source?.text ? storedAt : undefined
 }
 
 /** Every template of a tree, parents first. */

@@ -1,3 +1,4 @@
+import { damagedForms } from '../support/damaged-text.ts'
 import { isRecord, mapValues } from '../support/data.ts'
 import { shellWord } from '../support/names.ts'
 import { MASK } from '../template/document.ts'
@@ -31,11 +32,13 @@ export class Redactor {
   }
 }
 
-/** The forms that a secret takes in output: plain, in JSON, in single quotes, in a web form, in a URL and in base64. */
+/** The forms that a secret takes in output: plain, damaged, in JSON, in single quotes, in a form, a URL and base64. */
 function spellingsOf(secret: string): string[] {
   const bytes = Buffer.from(secret)
   return [
     secret,
+    // A secret of nothing but question marks would hide all other damaged text too.
+    ...damagedForms(secret).filter((form) => /[^?]/.test(form)),
     JSON.stringify(secret).slice(1, -1),
     secret.replaceAll("'", "''"),
     shellWord(secret).replace(/^'|'$/g, ''),

@@ -63,7 +63,9 @@ describe('sfn describe', () => {
   })
 
   it("does not let a stack's text drive the terminal", async () => {
-    const project = new Project({ 'app.json': withOutputs({ A: '\x1b[2J\u009b\u202e' }) })
+    const { aws, project } = await onTheWire({ 'app.json': withOutputs({ A: 'a' }) })
+    const Outputs = [{ OutputKey: 'A', OutputValue: '\x1b[2J\u009b\u202e' }]
+    aws.on('DescribeStacks', async (_, usual) => ({ Stacks: [{ ...(await usual()).Stacks[0], Outputs }] }))
     expect((await project.ok('create app -f app.json')).stdout).toContain('\\u001b[2J\\u009b\\u202e')
     expect((await project.ok('describe app --json')).json.outputs.A).toBe('\x1b[2J\u009b\u202e')
   })

@@ -53,6 +53,18 @@ export const ROUTES: Readonly<Record<string, Route>> = {
   create: { ...create, line: 'create app', request: 'create', asks: false },
   update: { ...update, line: 'update app', request: 'change-set', loss: 'refused' },
   'update without a plan': { ...update, line: 'update app --no-plan', request: 'update', loss: 'listed', asks: false },
+  'update of termination protection alone': {
+    line: 'update app --termination-protection',
+    request: 'protection',
+    given: [CREATE],
+    guard: 'beforeUpdate',
+  },
+  'update of the protection of a failed stack': {
+    line: 'update app --keep-template --termination-protection',
+    request: 'protection',
+    given: [FAILS, CREATE],
+    guard: 'beforeUpdate',
+  },
   'plan of a new stack': { ...create, line: 'plan app', request: 'change-set' },
   'plan of an update': { ...update, line: 'plan app', request: 'change-set', loss: 'refused' },
   'realize of a new stack': { ...create, line: 'realize app', request: 'change-set', given: ['plan app --plan-only'] },
@@ -124,7 +136,8 @@ export async function setUp({ given = [], template = FIRST }: Route) {
     }
   }
   const start = aws.calls.length
-  const isDiscardingShell = (index: number) => aws.actions.slice(start, start + index).includes('DeleteChangeSet')
+  const isDiscardingShell = (index: number) =>
+    aws.actions[start + index] === 'DeleteStack' && aws.actions.slice(start, start + index).includes('DeleteChangeSet')
   const requests = () => aws.actions.slice(start)
   const sent = () =>
     requests().filter(

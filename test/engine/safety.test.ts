@@ -81,7 +81,7 @@ describe.each(Object.entries(ROUTES))('%s', (_, route) => {
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line))
-    const watched = route.request.startsWith('stack-set') ? '' : '( progress)+'
+    const watched = /^(?:stack-set|protection)/.test(route.request) ? '' : '( progress)+'
     const order = new RegExp(`^review(( planned)+( applying${watched})+)+ finished$`)
     expect(calls.map(({ hook }) => hook).join(' ')).toMatch(order)
     const plans = calls.flatMap(({ plan }) => plan?.stacks ?? plan ?? [])

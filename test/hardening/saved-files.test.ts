@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { Project } from '../support/project.ts'
+import { storedStack } from '../support/stored.ts'
 
 const FOLDER = 'my prójekt [a-z] (1) {x,y} !'
 
@@ -40,7 +41,8 @@ async function resultOf(files: Record<string, string | Buffer>, folder = 'plain'
   const lint = await project.run(
     'lint templates/child.yaml -z custom.txt --lint-directory rules --local-rule-sets-only --json',
   )
-  return lint.json.error?.message ?? [create.json.outputs, create.json.tags, lint.json.findings]
+  const { outputs, tags } = await storedStack(project)
+  return lint.json.error?.message ?? [outputs, tags, lint.json.findings]
 }
 
 describe(`in a folder named ${FOLDER}`, () => {

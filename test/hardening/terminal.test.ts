@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest'
 import { Terminal } from '../../src/ui/terminal.ts'
 import { Project } from '../support/project.ts'
 import { KEYS, onTerminal } from '../support/pty.ts'
+import { storedStack } from '../support/stored.ts'
 import { echoing, templateWith, topic, withOutputs } from '../support/templates.ts'
 
 /** Clears the screen, sets the title and the clipboard, rings, goes back, reverses, and forges a line. */
@@ -63,7 +64,7 @@ describe('text from a stack cannot drive the terminal', () => {
     await user.answer('Choice')
     expect(await user.exited).toBe(0)
     for (const code of ['\x1b[2J', '\x1b]', '\x07', '\x9b', '\u202e']) expect(user.raw()).not.toContain(code)
-    expect((await project.ok('describe app --json')).json.outputs).toEqual({ InOut: HOSTILE, ChoiceOut: HOSTILE })
+    expect((await storedStack(project)).outputs).toEqual({ InOut: HOSTILE, ChoiceOut: HOSTILE })
   })
 })
 

@@ -99,7 +99,7 @@ describe('deploy', () => {
       { sandbox: { fail: { Topic: 'No' } } },
     )
     expect((await new Project(files).run(DEPLOY)).json.stacks[0].error.fix).toContain(
-      '--no-enable-termination-protection --stack-name app --region us-east-1',
+      'sfn update app --keep-template --no-termination-protection --region us-east-1',
     )
   })
 

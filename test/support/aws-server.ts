@@ -85,6 +85,15 @@ export class AwsServer {
     return this.calls.filter((call) => call.action === action).map(({ input }) => input)
   }
 
+  async putObject(Bucket: string, Key: string, Body: string) {
+    await this.#sandbox.answer({
+      service: 'S3',
+      action: 'PutObject',
+      region: 'us-east-1',
+      input: { Bucket, Key, Body },
+    })
+  }
+
   stop() {
     this.#server.close().closeAllConnections()
     rmSync(this.#directory, { recursive: true, force: true })

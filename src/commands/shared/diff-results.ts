@@ -6,9 +6,12 @@ import type { Difference } from '../../queries/diff.ts'
 import { lines, type Text } from '../../ui/text.ts'
 
 export function differenceText(difference: Difference, format: 'text' | 'markdown' | undefined): Text {
-  const { name, patch, notes } = difference
+  const { name, patch, notes, templatesCompared } = difference
   if (patch) return colouredPatch(patch)
-  if (isEmpty(difference)) return lines([`No differences in ${name}.`, ...notes.map((note) => `Note: ${note}`)])
+  const verdict = templatesCompared
+    ? `No differences in ${name}.`
+    : `Cannot tell whether ${name} differs. \`sfn plan ${name}\` asks the service.`
+  if (isEmpty(difference)) return lines([verdict, ...notes.map((note) => `Note: ${note}`)])
   if (patch === '')
     return `The templates of ${name} are the same, but its parameters or tags differ. Leave out --raw-diff to see how.`
   return format === 'markdown'

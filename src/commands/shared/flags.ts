@@ -42,7 +42,7 @@ export const TEMPLATE_FLAGS = {
   file: Flags.string({
     char: 'f',
     helpValue: 'TEMPLATE',
-    summary: "A template's path, or its name in the project or a pack.",
+    summary: "A template's path, its S3 URL, or its name in the project or a pack.",
   }),
   'base-directory': Flags.string({ char: 'b', helpValue: 'FOLDER', summary: 'Where the templates are.' }),
   'sparkle-pack': commaList({ helpValue: 'PACK', summary: 'A folder or package of templates and blocks.' }),
@@ -65,7 +65,12 @@ export const BUCKET_FLAGS = {
 }
 
 export const PARAMETER_FLAGS = {
-  parameters: repeatable({ char: 'm', aliases: ['parameter'], helpValue: PAIRS, summary: 'Parameter values.' }),
+  parameters: repeatable({
+    char: 'm',
+    aliases: ['parameter'],
+    helpValue: PAIRS,
+    summary: 'Parameter values, or file://PATH for a file of them.',
+  }),
   'apply-stack': commaList({
     char: 'A',
     helpValue: '[LOCATION__]STACK',
@@ -88,10 +93,12 @@ export const OPTION_FLAGS = {
     helpValue: 'CAPABILITY',
     summary: 'Allow IAM resources or macros.',
   }),
-  tags: repeatable({ helpValue: PAIRS, summary: 'Tags to add to the stack.' }),
+  tags: repeatable({ helpValue: PAIRS, summary: 'Tags to add to the stack, or file://PATH for a file of them.' }),
   'notification-topics': commaList({ helpValue: 'ARN', summary: "SNS topics for the stack's events." }),
   timeout: Flags.integer({ min: 1, helpValue: 'MINUTES', summary: 'How long creation may take.' }),
   rollback: Flags.boolean({ allowNo: true, summary: 'Roll back on failure (the default).' }),
+  'service-role': Flags.string({ helpValue: 'ARN', summary: 'The role that CloudFormation uses for this stack.' }),
+  'termination-protection': Flags.boolean({ allowNo: true, summary: 'Protect the stack from being deleted.' }),
 }
 
 export const POLL_FLAGS = {

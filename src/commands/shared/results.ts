@@ -4,9 +4,9 @@ import type { Printed } from '../../queries/print.ts'
 import { type StackSection, stackReport } from '../../ui/stacks.ts'
 import type { Result } from './command.ts'
 
-export function stackResult(tree: StackTree, sections: readonly StackSection[]): Result {
+export function stackResult(tree: StackTree, sections: readonly StackSection[], moreJson: object = {}): Result {
   const shown = withAddresses(tree)
-  return { json: stackJson(shown), text: stackReport(shown, sections) }
+  return { json: { ...stackJson(shown), ...moreJson }, text: stackReport(shown, sections) }
 }
 
 export function templateResult({ document, text, file }: Printed): Result {

@@ -3,6 +3,7 @@ import { lines } from '../../ui/text.ts'
 import type { Context } from '../context/context.ts'
 import type { Proposal, Request } from '../plan/proposal.ts'
 import { checkDataLoss } from './data-loss.ts'
+import { replacementWarning } from './replacement.ts'
 import { summarise } from './summary.ts'
 import { checkTarget } from './target.ts'
 
@@ -36,9 +37,11 @@ export async function approve(
   { isShown }: ApproveOptions = {},
 ): Promise<Approved[]> {
   for (const { context } of proposals) await checkTarget(context)
+  const warnings = await Promise.all(proposals.map(replacementWarning))
   // Nothing is awaited between showing and asking, so that another stack's plan cannot come between the two.
   const { rows, question, declined = 'Nothing was changed.' } = summarise(proposals)
   if (!isShown && rows.length > 0) terminal.info(lines(rows))
+  for (const warning of warnings) if (warning) terminal.warn(warning)
   for (const { context, plan, request } of proposals)
     checkDataLoss(context, plan, { isReviewed: REVIEWED.includes(request.kind) })
   if (question && !(await terminal.confirm(question))) throw new SfnError('DECLINED', declined)

@@ -1,6 +1,7 @@
 import { describeTarget } from '../../changes/plan.ts'
+import type { CapabilityDemand } from '../../providers/stack.ts'
 import { amend, badInput, EXIT, hasCode, SfnError } from '../../support/errors.ts'
-import { CAPABILITIES, type Capability, capabilityNeeds, missingCapabilities } from '../../template/capabilities.ts'
+import { type Capability, capabilityNeeds, missingCapabilities } from '../../template/capabilities.ts'
 import { nodesOf } from '../../template/tree.ts'
 import type { CompiledStack } from '../compile/stack.ts'
 import type { Context } from '../context/context.ts'
@@ -38,10 +39,8 @@ export async function withCapabilities<Request extends { readonly capabilities: 
     return await send(request)
   } catch (error) {
     if (!(error instanceof SfnError) || !hasCode(error, 'CAPABILITIES_REQUIRED')) throw error
-    const missing = missingCapabilities(
-      CAPABILITIES.filter((name) => error.message.includes(name)),
-      granted,
-    )
+    const { requiredCapabilities = [] }: CapabilityDemand = error.details ?? {}
+    const missing = missingCapabilities(requiredCapabilities, granted)
     if (missing.length === 0) throw amend(error, { exitCode: EXIT.badInput })
     const added = await askFor(
       context,
@@ -53,6 +52,10 @@ export async function withCapabilities<Request extends { readonly capabilities: 
   }
 }
 
+export function howToGrant(capabilities: readonly Capability[]): string {
+  return `Add --capabilities ${capabilities.join(',')}`
+}
+
 async function askFor(
   context: Context,
   { stack }: Subject,
@@ -60,8 +63,7 @@ async function askFor(
   need: string,
 ): Promise<Capability[]> {
   const { terminal } = context
-  const fix = `Add --capabilities ${missing.join(',')}`
-  if (!terminal.interactive) throw badInput('CAPABILITIES_REQUIRED', need, fix)
+  if (!terminal.interactive) throw badInput('CAPABILITIES_REQUIRED', need, howToGrant(missing))
   const target = describeTarget(await targetOf(context, stack?.id))
   terminal.info(need)
   if (await terminal.askYesNo(`Grant ${missing.join(' and ')}? [${target}]`)) return missing

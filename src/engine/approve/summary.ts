@@ -45,6 +45,8 @@ function summariseOne(proposal: Proposal): Summary {
       return { rows: [] }
     case 'update':
       return { rows: [targetLine(plan), ...lossLines([proposal])] }
+    case 'protection':
+      return { rows: [[planReport(plan), '\n']], ...apply }
     case 'change-set': {
       const title = request.isSaved ? `Plan ${request.changeSet.name} for ${plan.name}` : undefined
       return { rows: [[planReport(plan, title), '\n']], ...apply }
@@ -54,7 +56,17 @@ function summariseOne(proposal: Proposal): Summary {
     case 'stack-set-update': {
       const isShown = plan.action === 'update' && !isEmpty(plan)
       const report = isShown ? planReport(plan, `Changes to each instance of ${plan.name}`) : targetLine(plan)
-      return { rows: [report, `Instances: ${request.places.join(', ') || 'none'}`], ...(lost.length > 0 && apply) }
+      const overrides = [
+        ...request.newOverrides,
+        ...request.additions.filter(({ overrides }) => Object.keys(overrides).length > 0),
+      ].map(
+        ({ targets, overrides }) =>
+          `Overrides for ${targets.ids.join(', ')} in ${targets.regions.join(', ')}: ${Object.keys(overrides).join(', ') || 'none'}`,
+      )
+      return {
+        rows: [report, `Instances: ${request.places.join(', ') || 'none'}`, ...overrides],
+        ...(lost.length > 0 && apply),
+      }
     }
     case 'stack-set-removal': {
       const { instances, retainStacks, deletesSet } = request

@@ -8,8 +8,9 @@ import { amend, badInput, type SfnError } from '../../support/errors.ts'
 import { isDirectory } from '../../support/files.ts'
 import { didYouMean } from '../../support/names.ts'
 import type { Context } from '../context/context.ts'
+import { isUrl, readStored } from './stored.ts'
 
-/** A file, or fragments. */
+/** A file, fragments, or a template from S3. */
 type Root = string | Source
 
 /** The template that `--file` names, or the stack's settings, or the user when asked. */
@@ -60,6 +61,10 @@ async function findRoot(
   reference: string,
   folders: readonly string[],
 ): Promise<Root> {
+  if (isUrl(reference)) {
+    const node = await readStored(context, reference)
+    return { name: node.name, file: node.file, node }
+  }
   const made = /^[\w-]+$/.test(reference) ? await fragmentTemplates(context) : new Map<string, Source>()
   const [name] = matching(reference, [...made.keys()])
   const source = name && made.get(name)

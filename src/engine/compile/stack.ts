@@ -1,22 +1,16 @@
-import pLimit from 'p-limit'
 import { deployedBody } from '../../changes/deployed.ts'
-import type { StackTree } from '../../providers/stack.ts'
-import { accountFor } from '../../settings/accounts.ts'
 import { own } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
 import { checkCreatable } from '../../template/check.ts'
-import { CLOUDFORMATION } from '../../template/cloudformation.ts'
-import { NESTED_STACK } from '../../template/document.ts'
-import { nodeFromText, type TemplateNode } from '../../template/tree.ts'
+import type { TemplateNode } from '../../template/tree.ts'
 import type { Context } from '../context/context.ts'
-import { dialectNamed } from '../context/provider-plugins.ts'
 import type { ResolvedStack } from '../resolve/stack.ts'
 import { about } from '../subject.ts'
+import { parseDeployed, readNested } from './deployed.ts'
 import { prepareTree } from './prepare.ts'
+import { readStoredChildren } from './stored.ts'
 import { compileTree } from './tree.ts'
 import type { TemplateFlags } from './values.ts'
-
-const CONCURRENT_READS = 8
 
 export interface CompileFlags extends TemplateFlags {
   readonly keepTemplate?: boolean | undefined
@@ -48,7 +42,7 @@ export function readTemplate(context: Context, resolved: ResolvedStack, flags: C
       throw badInput('USAGE', `${changes} the template, and no template was given.`, 'Add --file.')
     }
     const body = resolved.stackSet?.templateBody ?? (await deployedBody(await context.provider(), stack))
-    const tree = await parseDeployed(context, body, `the deployed template of ${stackName}`, stackName)
+    const tree = await parseDeployed(context, body, `the deployed template of ${stackName}`, stack)
     if (!tree.dialect && !resolved.stackSet) await readNested(context, tree, stack)
     return { ...resolved, tree, isDeployedTemplate: true }
   })
@@ -60,37 +54,7 @@ export function prepareStack(context: Context, compiled: CompiledStack, flags: C
     if (compiled.isDeployedTemplate) return compiled
     const tree = await prepareTree(context, compiled, flags)
     if (!compiled.stack) checkCreatable(tree)
+    await readStoredChildren(context, tree)
     return { ...compiled, tree }
   })
-}
-
-/** Reads a template that the provider gave back, in the provider's own format. */
-export async function parseDeployed(
-  context: Context,
-  body: string,
-  origin: string,
-  name: string,
-): Promise<TemplateNode> {
-  const dialect = await dialectNamed(context, accountFor(context.settings).provider)
-  return { ...nodeFromText(body, origin, name), ...(dialect === CLOUDFORMATION ? {} : { dialect }) }
-}
-
-/** Adds to a root that was read back the templates that its nested stacks run on. */
-async function readNested(context: Context, root: TemplateNode, stack: StackTree): Promise<void> {
-  const provider = await context.provider()
-  const limit = pLimit(CONCURRENT_READS)
-  const fill = async (parent: TemplateNode, { nested }: StackTree): Promise<void> => {
-    const reads = nested.map(async (child) => {
-      const { nestPath } = child
-      const id = nestPath.at(-1) ?? ''
-      // A stack that a macro or a loop made has no resource to pass a value through.
-      if (own(parent.template.Resources, id)?.Type !== NESTED_STACK) return []
-      const body = await limit(() => deployedBody(provider, child))
-      const node = { ...nodeFromText(body, `${parent.file}/${id}`, id), nestPath }
-      await fill(node, child)
-      return [[id, node] as const]
-    })
-    for (const [id, node] of (await Promise.all(reads)).flat()) parent.children.set(id, node)
-  }
-  await fill(root, stack)
 }

@@ -61,10 +61,25 @@ function sendAndFollow(proposal: Proposal, board?: Board): Promise<Execution> {
     const provider = (await context.provider()) as Provider
     if (request.kind === 'stack-set-update' || request.kind === 'stack-set-removal')
       return { changed: await executeOnStackSet(provider, proposal, request), settled: true }
-    const operation = await discardingOnFailure([proposal], () => send(provider, proposal, request))
+    const operation = await discardingOnFailure([proposal], async () =>
+      (await changeProtection(provider, proposal))
+        ? send(provider, proposal, request).catch(afterChange)
+        : send(provider, proposal, request),
+    )
     const completion = awaitCompletion(proposal, operation, board)
     return operation ? completion.catch(afterChange) : completion
   })
+}
+
+/** An update leaves termination protection alone, so the protection has a request of its own. */
+async function changeProtection(provider: Provider, { context, subject, plan }: Proposal): Promise<boolean> {
+  const { name, terminationProtection: isOn } = plan
+  if (isOn === undefined) return false
+  if (!provider.setTerminationProtection)
+    throw badInput('PROVIDER_UNSUPPORTED', 'This provider cannot change the termination protection of a stack.')
+  await provider.setTerminationProtection(subject.stack?.id ?? name, isOn)
+  context.terminal.info(`Termination protection of ${name} is now ${isOn ? 'on' : 'off'}.`)
+  return true
 }
 
 /** Returns `undefined` when there is nothing to update. */
@@ -72,6 +87,7 @@ async function send(provider: Provider, proposal: Proposal, request: RequestForS
   const { context, subject } = proposal
   switch (request.kind) {
     case 'none':
+    case 'protection':
       return undefined
     case 'create':
     case 'update':
@@ -141,12 +157,12 @@ async function awaitCompletion(
   board?: Board,
 ): Promise<Execution> {
   const { context, subject, plan, request } = proposal
-  const changed = operation !== undefined
-  const settled = !changed || shouldPoll(context)
+  const changed = operation !== undefined || plan.terminationProtection !== undefined
+  const settled = !operation || shouldPoll(context)
   if (request.kind === 'create') context.terminal.info(targetLine(await targetOf(context, operation?.stackId, false)))
-  if (!operation) context.terminal.info(`Nothing to update: ${plan.name} is up to date.`)
-  else if (settled) await watch(proposal, operation, board)
-  else
+  if (!changed) context.terminal.info(`Nothing to update: ${plan.name} is up to date.`)
+  else if (operation && settled) await watch(proposal, operation, board)
+  else if (operation)
     context.terminal.info(
       `The ${plan.action} of ${plan.name} has begun. ${howToFollow(context, plan.name, operation.stackId)}`,
     )

@@ -3,7 +3,7 @@ import { abilityOf } from '../../providers/abilities.ts'
 import { pollUntil } from '../../providers/poll.ts'
 import type { Provider } from '../../providers/provider.ts'
 import type { RolloutProgress, StackInstance, StackSetRequest, StackSets } from '../../providers/stack-sets.ts'
-import { afterChange, amend, asSfnError, SfnError } from '../../support/errors.ts'
+import { afterChange, amend, asSfnError, badInput, SfnError } from '../../support/errors.ts'
 import { plural, shellWord } from '../../support/names.ts'
 import { instanceRows } from '../../ui/stack-sets.ts'
 import { flatten, lines } from '../../ui/text.ts'
@@ -34,13 +34,22 @@ export async function executeOnStackSet(
       })
     if (request.deletesSet) steps.push({ doing: 'Deleting', start: () => service.destroy(name) })
   } else {
-    const { request: sent, isNew, additions } = request
+    const { request: sent, isNew, newOverrides, additions } = request
     const send = (granted: StackSetRequest): Promise<unknown> =>
       isNew ? service.create(granted) : service.update(granted, rollout)
     if (sent)
       steps.push({ doing: 'Updating the instances', start: () => withCapabilities(context, subject, sent, send) })
-    for (const targets of additions)
-      steps.push({ doing: 'Creating instances', start: () => service.addInstances(name, targets, rollout) })
+    for (const { targets, overrides: parameters } of newOverrides) {
+      const setOverrides = service.setOverrides?.bind(service)
+      if (!setOverrides)
+        throw badInput('PROVIDER_UNSUPPORTED', "This provider cannot override an instance's parameters.")
+      steps.push({
+        doing: 'Overriding parameters',
+        start: () => setOverrides(name, targets, rollout, { parameters, keptParameters: [] }),
+      })
+    }
+    for (const { targets, overrides } of additions)
+      steps.push({ doing: 'Creating instances', start: () => service.addInstances(name, targets, rollout, overrides) })
   }
   for (const [index, { doing, start }] of steps.entries()) {
     const operationId = await (index === 0 ? start() : start().catch(afterChange))

@@ -7,6 +7,7 @@ import { shellWord } from '../../support/names.ts'
 import type { Board } from '../../ui/board.ts'
 import { Progress } from '../../ui/progress.ts'
 import { oneLine } from '../../ui/text.ts'
+import { howToGrant } from '../approve/capabilities.ts'
 import type { Context } from '../context/context.ts'
 import type { Proposal } from '../plan/proposal.ts'
 import { progressQueue } from '../plan-hooks.ts'
@@ -83,8 +84,12 @@ function failureOf(
   const message = `The ${verb} of ${stackName} failed, leaving it in ${status}.${cause ? `\nCause: ${where}: ${oneLine(cause.reason ?? '')}` : ''}`
   const again = updateCommand(context, stackName)
   const retry = `Mend the cause, then run \`${again}\`.`
-  return new SfnError('OPERATION_FAILED', message, {
-    fix: wayOut({ name: stackName, status, isRetryable }, true, again) ?? (isFailure(status) ? retry : undefined),
-    details: { status, cause },
+  const fix = wayOut({ name: stackName, status, isRetryable }, true, again) ?? (isFailure(status) ? retry : undefined)
+  const required = [...new Set(events.flatMap(({ requiredCapabilities = [] }) => requiredCapabilities))]
+  if (required.length === 0) return new SfnError('OPERATION_FAILED', message, { fix, details: { status, cause } })
+  // The operation has run, so a question would come too late.
+  return new SfnError('OPERATION_FAILED', `${message}\n${howToGrant(required)} to the next attempt.`, {
+    fix,
+    details: { status, cause, requiredCapabilities: required },
   })
 }

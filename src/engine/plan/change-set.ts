@@ -4,16 +4,18 @@ import type { StackPlan } from '../../changes/plan.ts'
 import { asPlanned, reconcile } from '../../changes/reconcile.ts'
 import { abilityOf } from '../../providers/abilities.ts'
 import type { PlanId } from '../../providers/discard-plan.ts'
-import type { Plan } from '../../providers/planner.ts'
+import type { Plan, PlanRequest } from '../../providers/planner.ts'
 import { badInput, messageOf, SfnError } from '../../support/errors.ts'
 import { isSecret } from '../../template/document.ts'
 import { STACK_NAME } from '../../template/limits.ts'
-import { withCapabilities } from '../approve/capabilities.ts'
+import { howToGrant, withCapabilities } from '../approve/capabilities.ts'
+import type { CompiledStack } from '../compile/stack.ts'
 import type { Context } from '../context/context.ts'
 import { holdsDataIn, type Proposed, predictStack, secretAddresses } from '../predict/stack.ts'
 import { upload } from '../upload/request.ts'
 import type { Deployment } from '../values/choose.ts'
-import type { ChangeSetRequest, Proposal } from './proposal.ts'
+import type { ChangeSetRequest, NoUpdateRequest, Proposal } from './proposal.ts'
+import { protectionChange } from './protection.ts'
 import { stackPlan } from './stack-plan.ts'
 
 const CLEANUP_MILLISECONDS = 30_000
@@ -29,26 +31,34 @@ export async function planByChangeSet(
   context: Context,
   deployment: Deployment,
   { name = generatedName(context), note }: { readonly name?: string | undefined; readonly note: string },
-): Promise<Proposal<ChangeSetRequest | { kind: 'none' }>> {
+): Promise<Proposal<ChangeSetRequest | NoUpdateRequest>> {
   const { stackName, stack, options } = deployment
   const planner = abilityOf(await context.providers.planning(context.settings.location), 'planner')
   const request = { ...(await upload(context, deployment)), name, note, isNewStack: !stack }
   context.terminal.info(`Planning ${stackName}…`)
-  const begun = await withCapabilities(context, deployment, request, (granted) => planner.begin(granted))
-  if (!begun) return unchanged(context, deployment)
-  try {
-    const changeSet = await planner.read(begun.id)
-    if (changeSet.status === 'failed') throw planFailure(stackName, changeSet)
-    if (changeSet.status !== 'empty') {
-      const plan = await changeSetPlan(context, deployment, changeSet)
-      return { context, subject: deployment, plan, request: { kind: 'change-set', changeSet, options, isSaved: false } }
+  const attempt = async (granted: PlanRequest): Promise<Proposal<ChangeSetRequest> | undefined> => {
+    const begun = await planner.begin(granted)
+    if (!begun) return undefined
+    try {
+      const changeSet = await planner.read(begun.id)
+      if (changeSet.status === 'failed') throw planFailure(stackName, changeSet)
+      if (changeSet.status !== 'empty') {
+        const plan = await changeSetPlan(context, deployment, changeSet)
+        return {
+          context,
+          subject: deployment,
+          plan,
+          request: { kind: 'change-set', changeSet, options, isSaved: false },
+        }
+      }
+    } catch (error) {
+      await discardChangeSet(context, stackName, { ...begun, name })
+      throw error
     }
-  } catch (error) {
     await discardChangeSet(context, stackName, { ...begun, name })
-    throw error
+    return undefined
   }
-  await discardChangeSet(context, stackName, { ...begun, name })
-  return unchanged(context, deployment)
+  return (await withCapabilities(context, deployment, request, attempt)) ?? unchanged(context, deployment)
 }
 
 function generatedName({ runtime }: Context): string {
@@ -56,9 +66,11 @@ function generatedName({ runtime }: Context): string {
   return `sfn-${time}-${randomBytes(2).toString('hex')}`
 }
 
-export async function unchanged(context: Context, deployment: Deployment): Promise<Proposal<{ kind: 'none' }>> {
-  const plan = await stackPlan(context, deployment, { ...NO_CHANGES, action: 'none' })
-  return { context, subject: deployment, plan, request: { kind: 'none' } }
+/** The proposal for a stack that needs no update. Its termination protection may still have to change. */
+export async function unchanged(context: Context, stack: CompiledStack): Promise<Proposal<NoUpdateRequest>> {
+  const isSame = protectionChange(stack) === undefined
+  const plan = await stackPlan(context, stack, { ...NO_CHANGES, action: isSame ? 'none' : 'update' })
+  return { context, subject: stack, plan, request: { kind: isSame ? 'none' : 'protection' } }
 }
 
 /** The change set says which resources change. The prediction adds outputs and IAM, and masks what comes of secrets. */
@@ -66,9 +78,12 @@ export async function changeSetPlan(context: Context, proposed: Proposed, change
   const { tree, inputs, stack } = proposed
   const hasSecrets =
     inputs.some(({ declaration }) => isSecret(declaration)) || secretAddresses(context, proposed).length > 0
-  const changes = tree.dialect
-    ? asPlanned(changeSet.changes, hasSecrets, holdsDataIn(context))
-    : reconcile(changeSet.changes, await predictStack(context, proposed), holdsDataIn(context))
+  const prediction = tree.dialect ? undefined : await predictStack(context, proposed)
+  const planned = prediction
+    ? reconcile(changeSet.changes, prediction, holdsDataIn(context))
+    : asPlanned(changeSet.changes, hasSecrets, holdsDataIn(context))
+  // Without the deployed templates, every output would seem to be new.
+  const changes = prediction?.unreadable ? { ...planned, outputs: [], notes: [prediction.unreadable] } : planned
   return stackPlan(
     context,
     proposed,
@@ -77,11 +92,20 @@ export async function changeSetPlan(context: Context, proposed: Proposed, change
   )
 }
 
-export function planFailure(stackName: string, { reason = 'No reason was given.' }: Plan): SfnError {
+export function planFailure(
+  stackName: string,
+  { reason = 'No reason was given.', requiredCapabilities }: Plan,
+): SfnError {
+  const message = `The plan for ${stackName} failed: ${reason}`
+  if (requiredCapabilities)
+    return new SfnError('CAPABILITIES_REQUIRED', message, {
+      fix: howToGrant(requiredCapabilities),
+      details: { requiredCapabilities },
+    })
   const fix = /nested/i.test(reason)
     ? 'Nothing was changed. Fix that and try again. A template that needs a value from another nested stack can fail only in a plan: `sfn diff` and `sfn update --no-plan` go round that.'
     : 'Nothing was changed. Fix that and try again.'
-  return new SfnError('PLAN_FAILED', `The plan for ${stackName} failed: ${reason}`, { fix })
+  return new SfnError('PLAN_FAILED', message, { fix })
 }
 
 /** Runs `work`, and deletes the proposals' unsaved change sets if `work` throws. */

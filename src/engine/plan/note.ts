@@ -19,11 +19,15 @@ export interface PlanNote {
   /** The parameters to hide although they are not `NoEcho`. */
   readonly secrets?: readonly string[] | 'all' | undefined
   readonly rollback?: boolean | undefined
+  /** What the flag asked for, since a change set cannot carry termination protection. */
+  readonly terminationProtection?: boolean | undefined
 }
 
 /** A digest of the documents, so layout, key order and the machine make no difference. */
 export function digestOf(tree: TemplateNode): string {
-  const documents = Object.fromEntries(nodesOf(tree).map(({ nestPath, template }) => [nestPath.join('/'), template]))
+  // A nested template in S3 is read after the `template` hooks, and counts by the URL that its parent gives.
+  const own = nodesOf(tree).filter((node) => node === tree || !node.storedAt)
+  const documents = Object.fromEntries(own.map(({ nestPath, template }) => [nestPath.join('/'), template]))
   return createHash('sha256')
     .update(JSON.stringify(sorted(documents)))
     .digest('hex')

@@ -2,11 +2,12 @@ import type { StackPlan } from '../../changes/plan.ts'
 import type { ApplyOptions, Plan } from '../../providers/planner.ts'
 import type { StackRequest } from '../../providers/request.ts'
 import type { StackTree } from '../../providers/stack.ts'
-import type { StackInstance, StackSetRequest, Targets } from '../../providers/stack-sets.ts'
+import type { StackInstance, StackSetRequest } from '../../providers/stack-sets.ts'
 import type { Context } from '../context/context.ts'
 import type { FailedResource, Remedy } from '../resolve/remedies.ts'
 import type { StackSetOptions } from '../resolve/stack-set.ts'
 import type { Subject } from '../subject.ts'
+import type { OverriddenTargets } from './overrides.ts'
 
 export interface ChangeSetRequest {
   readonly kind: 'change-set'
@@ -39,7 +40,9 @@ export interface StackSetUpdateRequest extends StackSetOptions {
   readonly request: StackSetRequest | undefined
   readonly isNew: boolean
   /** The instances to add, grouped by the operation that adds them. */
-  readonly additions: readonly Targets[]
+  readonly additions: readonly OverriddenTargets[]
+  /** The existing instances whose overrides are replaced, grouped in the same way. */
+  readonly newOverrides: readonly OverriddenTargets[]
   /** Every instance that the stack set is going to have, as `account region`. */
   readonly places: readonly string[]
 }
@@ -52,9 +55,14 @@ export interface StackSetRemovalRequest extends StackSetOptions {
   readonly deletesSet: boolean
 }
 
+/** The stack needs no update. Under `protection`, its termination protection still changes, as the plan says. */
+export interface NoUpdateRequest {
+  readonly kind: 'none' | 'protection'
+}
+
 /** What `execute` will ask of the provider. A request may hold secrets, so it is never shown or stored. */
 export type Request =
-  | { readonly kind: 'none' }
+  | NoUpdateRequest
   | { readonly kind: 'create' | 'update'; readonly request: StackRequest }
   | ChangeSetRequest
   | DeleteRequest

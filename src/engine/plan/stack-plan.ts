@@ -1,11 +1,13 @@
 import type { Changes } from '../../changes/change.ts'
 import type { StackPlan } from '../../changes/plan.ts'
+import { defined } from '../../support/data.ts'
 import { targetOf } from '../approve/target.ts'
 import type { Context } from '../context/context.ts'
 import { isPlanSeen } from '../hooks.ts'
 import type { Deployment } from '../values/choose.ts'
+import { type Protectable, protectionChange } from './protection.ts'
 
-type Planned = Pick<Deployment, 'stackName' | 'stack' | 'stackSet'> & Partial<Pick<Deployment, 'choices'>>
+type Planned = Protectable & Pick<Deployment, 'stackName'> & Partial<Pick<Deployment, 'choices'>>
 
 type Content = Changes & Pick<StackPlan, 'action' | 'incomplete'> & Partial<Pick<StackPlan, 'source'>>
 
@@ -26,5 +28,6 @@ export async function stackPlan(
   const { action, source = 'predicted', incomplete, ...changes } = content
   const target = await targetOf(context, stackId, looksUp || isPlanSeen(context, planned))
   const sources = Object.fromEntries([...choices].map(([address, choice]) => [address, choice.source]))
-  return { name, ...target, action, source, ...changes, sources, incomplete }
+  const protection = defined({ terminationProtection: protectionChange(planned) })
+  return { name, ...target, action, source, ...changes, ...protection, sources, incomplete }
 }

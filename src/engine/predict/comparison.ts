@@ -4,12 +4,19 @@ import { deployedBody } from '../../changes/deployed.ts'
 import { matching } from '../../parameters/addresses.ts'
 import { currentValue } from '../../parameters/inputs.ts'
 import { isFromAnotherStack } from '../../parameters/source.ts'
-import { type DeployedBodies, hiddenInputOf, isSameTree } from '../../project/is-unchanged.ts'
-import type { StackTree } from '../../providers/stack.ts'
+import {
+  compareData,
+  compareTree,
+  type DeployedBodies,
+  hiddenInputOf,
+  type Likeness,
+} from '../../project/is-unchanged.ts'
+import type { RollbackTriggers, StackTree } from '../../providers/stack.ts'
 import { stacksOf } from '../../providers/stack-tree.ts'
 import type { Settings } from '../../settings/types.ts'
 import { own } from '../../support/data.ts'
 import type { Context } from '../context/context.ts'
+import { protectionChange } from '../plan/protection.ts'
 import { asSent } from '../upload/request.ts'
 import { withBundledFiles } from '../upload/templates.ts'
 import type { Deployment } from '../values/choose.ts'
@@ -38,11 +45,15 @@ export async function compareStack(context: Context, deployment: Deployment, sta
 export function compare(deployment: Deployment, stack: StackTree, bodies: DeployedBodies): Comparison {
   const { tree, inputs, choices, parameters, options, isDeployedTemplate } = deployment
   const files: Record<string, string> = {}
-  const isSameTemplate =
-    isDeployedTemplate || isSameTree(withBundledFiles(asSent(deployment).tree, tree.file, files), bodies)
-  const edited = isSameTemplate ? [] : ['the template']
+  const edited: string[] = []
   const stale: string[] = []
   let unseen = hiddenInputOf(tree, Object.values(parameters))
+  const record = (what: string, likeness: Likeness, list = edited): void => {
+    if (likeness === 'different') list.push(what)
+    if (likeness === 'damaged') unseen ??= `the text outside ASCII in ${what}`
+  }
+  if (!isDeployedTemplate)
+    record('the template', compareTree(withBundledFiles(asSent(deployment).tree, tree.file, files), bodies))
   if (Object.keys(files).length > 0) unseen ??= 'the files that the template names'
   for (const input of inputs) {
     const { value, source } = choices.get(input.address) ?? {}
@@ -50,15 +61,23 @@ export function compare(deployment: Deployment, stack: StackTree, bodies: Deploy
     if (source?.kind === 'unknown') stale.push(input.address)
     else if (!source || value === undefined || current === undefined) continue
     else if (current === 'hidden') unseen ??= `the secret ${input.address}`
-    else if (current.value !== value) (isFromAnotherStack(source) ? stale : edited).push(input.address)
+    else if (source.kind !== 'current')
+      record(input.address, compareData(value, current.value), isFromAnotherStack(source) ? stale : edited)
   }
-  const { tags = {}, notificationTopics: topics, serviceRole } = options
-  if (Object.entries(tags).some(([key, value]) => own(stack.tags, key) !== value)) edited.push('the tags')
+  const { tags, notificationTopics: topics, serviceRole, rollbackTriggers } = options
+  if (tags) record('the tags', compareData({ ...tags }, { ...stack.tags }))
   if (topics && !isDeepStrictEqual(topics.toSorted(), (stack.notificationTopics ?? []).toSorted())) {
     edited.push('the notification topics')
   }
   if (serviceRole && serviceRole !== stack.serviceRole) edited.push('the service role')
+  if (rollbackTriggers && !isDeepStrictEqual(comparable(rollbackTriggers), comparable(stack.rollbackTriggers)))
+    edited.push('the rollback triggers')
+  if (protectionChange(deployment) !== undefined) edited.push('the termination protection')
   return { edited, stale, unseen }
+}
+
+function comparable({ alarms, monitoringMinutes = 0 }: RollbackTriggers = { alarms: [] }): unknown {
+  return [monitoringMinutes, alarms.map(({ arn, isComposite = false }) => `${arn} ${isComposite}`).sort()]
 }
 
 export function differs({ edited, stale }: Comparison): boolean {

@@ -1,7 +1,8 @@
 import { NO_CHANGES } from '../../changes/change.ts'
 import { type HoldsData, statefulTypes } from '../../changes/data-loss.ts'
 import { type Deployed, readDeployed } from '../../changes/deployed.ts'
-import { type Prediction, type PredictionInput, predict } from '../../changes/predict.ts'
+import { type Prediction, predict } from '../../changes/predict.ts'
+import type { PredictionInput } from '../../changes/prediction-input.ts'
 import { isTransient } from '../../providers/poll.ts'
 import type { StackTree } from '../../providers/stack.ts'
 import { stacksOf } from '../../providers/stack-tree.ts'
@@ -31,7 +32,10 @@ export function secretAddresses({ terminal }: Context, { choices }: Pick<Propose
 }
 
 /** The predict step for one stack: what will change, worked out from the templates with calls that only read. */
-export async function predictStack(context: Context, proposed: Proposed): Promise<Prediction> {
+export async function predictStack(
+  context: Context,
+  proposed: Proposed,
+): Promise<Prediction & { readonly unreadable?: string | undefined }> {
   const { stack, tree } = proposed
   if (tree.dialect) {
     const incomplete = `sfn cannot evaluate a template for ${tree.dialect.provider}.`
@@ -42,13 +46,14 @@ export async function predictStack(context: Context, proposed: Proposed): Promis
   const { parameters, tags } = changes
   return {
     pairs,
+    unreadable,
     changes: unreadable ? { ...NO_CHANGES, parameters, tags, notes: [unreadable] } : changes,
     incomplete: stack && hasData(context, stack) ? (unreadable ?? incomplete) : undefined,
   }
 }
 
 export async function predictionInput(context: Context, proposed: Proposed): Promise<PredictionInput> {
-  const { stackName, inputs, choices, options } = proposed
+  const { stackName, inputs, choices, options, isDeployedTemplate } = proposed
   const secrets = secretAddresses(context, proposed)
   const values = inputs.map((input) => {
     const { value, source } = choices.get(input.address) ?? {}
@@ -62,7 +67,15 @@ export async function predictionInput(context: Context, proposed: Proposed): Pro
     }
   })
   const region = await (await context.provider()).region()
-  return { stackName, region, tree: treeToSend(proposed), values, tags: options.tags, holdsData: holdsDataIn(context) }
+  return {
+    stackName,
+    region,
+    tree: treeToSend(proposed),
+    isDeployedTemplate,
+    values,
+    tags: options.tags,
+    holdsData: holdsDataIn(context),
+  }
 }
 
 /** Whoever may change a stack need not be allowed to read its templates. `unreadable` then says what went wrong. */

@@ -1,7 +1,8 @@
 import { parseTags } from '../../parameters/pairs.ts'
 import type { StackRequest } from '../../providers/request.ts'
-import type { Stack } from '../../providers/stack.ts'
-import type { Settings, StackOptions } from '../../settings/types.ts'
+import type { RollbackTriggers, Stack } from '../../providers/stack.ts'
+import type { RollbackTriggerSettings, Settings, StackOptions } from '../../settings/types.ts'
+import { isDamagedCopy, looksDamaged } from '../../support/damaged-text.ts'
 import { defined, own } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
 import { CAPABILITIES, type Capability } from '../../template/capabilities.ts'
@@ -13,9 +14,14 @@ export interface OptionFlags {
   readonly notificationTopics?: readonly string[] | undefined
   readonly timeout?: number | undefined
   readonly rollback?: boolean | undefined
+  readonly serviceRole?: string | undefined
+  readonly terminationProtection?: boolean | undefined
 }
 
-export type RequestOptions = Omit<StackRequest, 'stack' | 'template' | 'parameters' | 'keptParameters'>
+export type RequestOptions = Omit<StackRequest, 'stack' | 'template' | 'parameters' | 'keptParameters'> & {
+  /** The keys of the tags that `tags` repeats from the stack, although the service seems to have damaged them. */
+  readonly damagedTags?: readonly string[]
+}
 
 export function checkStackName(name: string): void {
   if (STACK_NAME.test(name)) return
@@ -30,7 +36,7 @@ export function requestOptions(
   flags: OptionFlags,
   stack?: Stack,
 ): RequestOptions {
-  const { notificationTopics, timeout, rollback } = flags
+  const { notificationTopics, timeout, rollback, serviceRole, terminationProtection } = flags
   const layers: StackOptions[] = [
     settings.options,
     own(settings.stacks, stackName)?.options ?? {},
@@ -40,6 +46,8 @@ export function requestOptions(
       notificationTopics: notificationTopics?.filter(Boolean),
       timeout,
       rollback,
+      serviceRole,
+      terminationProtection,
     }),
   ]
   const strongest: StackOptions = Object.assign({}, ...layers.map(defined))
@@ -47,14 +55,33 @@ export function requestOptions(
   const granted = [...(stack?.capabilities ?? []), ...layers.flatMap((layer) => layer.capabilities ?? [])]
   return {
     capabilities: CAPABILITIES.filter((capability) => granted.includes(capability)),
-    // Sending any tags replaces them all, so the stack's own have to be sent again.
-    tags: Object.keys(tags).length > 0 ? { ...stack?.tags, ...tags } : undefined,
+    ...tagsToSend(tags, stack?.tags),
     notificationTopics: strongest.notificationTopics,
     onFailure: layers.map(onFailureIn).findLast(Boolean) ?? 'rollback',
     timeoutMinutes: strongest.timeout,
     serviceRole: strongest.serviceRole,
     terminationProtection: strongest.terminationProtection,
+    rollbackTriggers: strongest.rollbackTriggers && triggersIn(strongest.rollbackTriggers),
   }
+}
+
+/** Sending any tags replaces them all, so the tags that the stack keeps have to be sent again. */
+function tagsToSend(given: Stack['tags'], current: Stack['tags'] = {}): Pick<RequestOptions, 'tags' | 'damagedTags'> {
+  const keys = Object.keys(given)
+  const kept = Object.entries(current).filter(([read]) => !keys.some((key) => key === read || isDamagedCopy(read, key)))
+  const damagedTags = kept.filter((tag) => tag.some(looksDamaged)).map(([key]) => key)
+  const isNeedless = damagedTags.length > 0 && keys.every((key) => given[key] === own(current, key))
+  if (keys.length === 0 || isNeedless) return { tags: undefined }
+  return { tags: { ...Object.fromEntries(kept), ...given }, ...(damagedTags.length > 0 && { damagedTags }) }
+}
+
+function triggersIn({
+  alarms = [],
+  compositeAlarms = [],
+  monitoringMinutes,
+}: RollbackTriggerSettings): RollbackTriggers {
+  const all = [...alarms.map((arn) => ({ arn })), ...compositeAlarms.map((arn) => ({ arn, isComposite: true }))]
+  return { alarms: all, monitoringMinutes }
 }
 
 function onFailureIn({ onFailure, rollback }: StackOptions): StackOptions['onFailure'] {

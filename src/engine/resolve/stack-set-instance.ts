@@ -4,13 +4,14 @@ import type { StackTree } from '../../providers/stack.ts'
 import type { StackSet } from '../../providers/stack-sets.ts'
 import { stopIfAborted } from '../../support/abort.ts'
 import { BOUNDS } from '../../support/bounds.ts'
-import { NESTED_STACK, outputsOf, resourcesOf } from '../../template/document.ts'
-import { parseTemplate } from '../../template/read.ts'
+import { messageOf } from '../../support/errors.ts'
+import { NESTED_STACK, outputsOf, resourcesOf, type Template } from '../../template/document.ts'
+import { parseDeployedTemplate } from '../../template/read-deployed.ts'
 import type { Context } from '../context/context.ts'
 
 /** Any one instance of a stack set, as far as the set's templates tell. */
 export interface DeployedInstance extends Deployed {
-  /** Set if a nested template could not be read. The text says which, as a sentence. */
+  /** Set if a template could not be read. The text says which, as a sentence. */
   readonly unreadable: string | undefined
 }
 
@@ -18,8 +19,16 @@ export interface DeployedInstance extends Deployed {
 export async function readInstance(context: Context, set: StackSet): Promise<DeployedInstance> {
   const provider = await context.provider()
   let unreadable: string | undefined
+  const parse = (body: string, path: readonly string[]): Template => {
+    try {
+      return parseDeployedTemplate(body, `the deployed template of ${path.join('/')}`)
+    } catch (error) {
+      unreadable ??= `The deployed templates of ${set.name} cannot be compared. ${messageOf(error)}`
+      return { Resources: {} }
+    }
+  }
   const read = async (body: string, path: readonly string[]): Promise<TemplateTree> => {
-    const template = parseTemplate(body, `the deployed template of ${path.join('/')}`, 'deployed').value
+    const template = parse(body, path)
     const children = new Map<string, TemplateTree>()
     for (const [id, { Type, Properties }] of resourcesOf(template)) {
       if (Type !== NESTED_STACK) continue

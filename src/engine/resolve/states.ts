@@ -45,5 +45,5 @@ export function checkDeletable(stack: Stack): void {
 
 export function howToUnprotect(name: string, region: string | undefined): string {
   const where = region ? ` --region ${shellWord(region)}` : ''
-  return `aws cloudformation update-termination-protection --no-enable-termination-protection --stack-name ${shellWord(name)}${where}`
+  return `sfn update ${shellWord(name)} --keep-template --no-termination-protection${where}`
 }

@@ -5,9 +5,9 @@ import type { StackTree } from '../../providers/stack.ts'
 import { stacksOf } from '../../providers/stack-tree.ts'
 import { DELETED, UNDER_REVIEW } from '../../providers/status.ts'
 import { afterChange, amend, asSfnError, badInput } from '../../support/errors.ts'
-import { nodeFromText } from '../../template/tree.ts'
 import { complete, reportSuccess, requireApproval } from '../apply.ts'
 import type { Approved } from '../approve/approve.ts'
+import { parseDeployed } from '../compile/deployed.ts'
 import { type Context, withSettings } from '../context/context.ts'
 import { execute } from '../execute/execute.ts'
 import type { Proposal } from '../plan/proposal.ts'
@@ -73,7 +73,16 @@ async function planAndReview(context: Context, stacks: readonly StackToDelete[])
 async function locateDeployed({ context, stack: root }: StackToDelete): Promise<LocatedStack[]> {
   const provider = await context.provider()
   const locateOne = async (stack: StackTree): Promise<LocatedStack> => {
-    const tree = nodeFromText(await deployedBody(provider, stack), `the deployed template of ${stack.name}`, stack.name)
+    const tree = await parseDeployed(
+      context,
+      await deployedBody(provider, stack),
+      `the deployed template of ${stack.name}`,
+      stack,
+    )
+    if (tree.unreadable)
+      context.terminal.warn(
+        `The imports and exports of ${stack.name} cannot set the order of deletion. ${tree.unreadable}`,
+      )
     return { ...(await locate(context, { stackName: stack.name, tree }, stack.parameters)), name: root.name }
   }
   return root.status === UNDER_REVIEW ? [] : Promise.all(stacksOf(root).map(locateOne))

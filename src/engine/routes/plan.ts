@@ -70,6 +70,7 @@ export async function planStack(
     sent: digestOf(deployment.tree),
     secrets,
     rollback: resolved.options.onFailure !== 'nothing',
+    terminationProtection: flags.terminationProtection,
   }
   const label = { name: flags.planName, note: store ? writeNote(note, store.longestNote) : '' }
   const proposal = await about(deployment, () => planByChangeSet(context, deployment, label))
@@ -84,9 +85,12 @@ export async function planStack(
   await discardingOnFailure([proposal], () =>
     runAfter(context, deployment, 'Nothing was changed, and the plan is not kept'),
   )
-  const result = { plan, planName: request.changeSet.name }
+  const result = { plan, ...(request.kind === 'change-set' && { planName: request.changeSet.name }) }
   if (intent.next === 'discard') await discardProposal(proposal)
-  if (intent.next !== 'offer') return { ...result, outcome: intent.next === 'save' ? 'saved' : 'discarded' }
+  if (intent.next === 'save' && request.kind === 'change-set') return { ...result, outcome: 'saved' }
+  if (intent.next === 'save')
+    context.terminal.warn('A change of termination protection alone cannot be saved. Make it with `sfn update`.')
+  if (intent.next !== 'offer') return { ...result, outcome: 'discarded' }
   try {
     // The create or update hooks start from the template that the plan's own hooks were offered.
     const subject = { ...deployment, tree: compiled.tree, isActionAlone: true }
@@ -131,7 +135,8 @@ async function compileWithOrigin(
   const written = digestOf(asWritten.tree)
   const compiled = await prepareStack(context, asWritten, flags)
   const path = flags.file && resolve(runtime.cwd, flags.file)
-  const named = flags.file ?? own(settings.stacks, compiled.stackName)?.template ?? compiled.tree.name
+  const stored = compiled.tree.storedAt && compiled.tree.file
+  const named = stored ?? flags.file ?? own(settings.stacks, compiled.stackName)?.template ?? compiled.tree.name
   const template = path && isFile(path) ? relative(settings.directory, path).replaceAll('\\', '/') : named
   return {
     compiled,

@@ -11,8 +11,9 @@ import { MASK } from '../../template/document.ts'
 import type { TemplateNode } from '../../template/tree.ts'
 import { apply } from '../apply.ts'
 import { checkTarget } from '../approve/target.ts'
+import { parseDeployed } from '../compile/deployed.ts'
 import { prepareTree } from '../compile/prepare.ts'
-import { parseDeployed } from '../compile/stack.ts'
+import { readStoredChildren } from '../compile/stored.ts'
 import { compileTree } from '../compile/tree.ts'
 import type { TemplateFlags } from '../compile/values.ts'
 import type { Context } from '../context/context.ts'
@@ -41,7 +42,10 @@ export async function realizePlan(context: Context, nameOrId: string, flags: Rea
   const changeSet = await planner.read(choosePlan(found.name, plans, flags.planName).id)
   checkReady(found.name, changeSet)
   const note = readNote(changeSet.note)
-  const resolved = await resolveStack(context, found.name, existing, { rollback: flags.rollback ?? note.rollback })
+  const resolved = await resolveStack(context, found.name, existing, {
+    rollback: flags.rollback ?? note.rollback,
+    terminationProtection: note.terminationProtection,
+  })
 
   return about(resolved, async () => {
     const { stack, stackName } = resolved
@@ -51,8 +55,9 @@ export async function realizePlan(context: Context, nameOrId: string, flags: Rea
           context,
           await store.templateBody(changeSet),
           `the template of the plan ${changeSet.name}`,
-          stackName,
+          { name: stackName, parameters: changeSet.parameters, resources: stack?.resources ?? [] },
         )
+    if (note.written) await readStoredChildren(context, tree)
     const inputs = inputsOf(tree, note.written || !stack ? undefined : { ...stack, parameters: changeSet.parameters })
     const choices = new Map(inputs.map((input) => [input.address, choiceIn(changeSet, note, input)]))
     for (const { value, secret } of choices.values()) if (secret && value) context.terminal.hide(value)

@@ -25,6 +25,7 @@ import { permissionsFor, targetsFor } from '../resolve/stack-set-targets.ts'
 import { isReviewed, review, reviewProposals } from '../review.ts'
 import { about } from '../subject.ts'
 import { chooseValues } from '../values/choose.ts'
+import { chooseOverrides } from '../values/overrides.ts'
 import type { StackFlags } from './stack.ts'
 
 export interface StackSetResult extends StackSetState {
@@ -54,7 +55,11 @@ export async function deployStackSet(
     stackSet: set ?? {},
   }
   const offered = await chooseValues(context, await compileForInstances(context, stack, flags), flags)
-  const rollout = { ...resolved, permissions, targets, deployed }
+  const overridesFor = await about(
+    offered,
+    async () => wanted.overrides && chooseOverrides(context, offered, wanted.overrides, { targets, ...permissions }),
+  )
+  const rollout = { ...resolved, permissions, targets, deployed, overridesFor }
   const isWanted = among(targets)
   const leaving = instances.filter((instance) => !isWanted(targetOf(instance)))
   const removals = await about(offered, async () => {

@@ -1,4 +1,4 @@
-import type { StackTree } from '../../providers/stack.ts'
+import type { Stack, StackTree } from '../../providers/stack.ts'
 import { wayOut } from '../../providers/status.ts'
 import { badInput } from '../../support/errors.ts'
 import type { Board } from '../../ui/board.ts'
@@ -7,11 +7,11 @@ import { runBefore } from '../before.ts'
 import { type CompileFlags, compile } from '../compile/stack.ts'
 import type { Context } from '../context/context.ts'
 import type { Execution } from '../execute/execute.ts'
-import { checkPlanName } from '../plan/change-set.ts'
+import { checkPlanName, unchanged } from '../plan/change-set.ts'
 import { type PlanFlags, planDeployment } from '../plan/deployment.ts'
 import type { OptionFlags } from '../resolve/options.ts'
-import { findStackToChange, requireStackToChange, resolveStack } from '../resolve/stack.ts'
-import { reviewDeployment } from '../review.ts'
+import { findStackToChange, requireStackToChange, resolveForComparison, resolveStack } from '../resolve/stack.ts'
+import { reviewDeployment, reviewProposals } from '../review.ts'
 import { about } from '../subject.ts'
 import { chooseValues, type Deployment } from '../values/choose.ts'
 import type { ValueFlags } from '../values/gather.ts'
@@ -30,10 +30,30 @@ export async function createStack(context: Context, stackName: string, flags: St
 
 export async function updateStack(context: Context, nameOrId: string, flags: StackFlags): Promise<Deployed> {
   checkPlanName(flags.planName)
-  const resolved = await resolveStack(context, nameOrId, await requireStackToChange(context, nameOrId), flags)
+  const found = await requireStackToChange(context, nameOrId)
+  if (isOnlyProtection(found, flags)) return changeProtection(context, found, flags)
+  const resolved = await resolveStack(context, nameOrId, found, flags)
   const deployment = await chooseValues(context, await compile(context, resolved, flags), flags)
   await reviewDeployment(context, deployment)
   return planAndApply(context, await runBefore(context, deployment), flags)
+}
+
+/** `--keep-template` with a protection flag is all that a stack can take while its state blocks updates. */
+function isOnlyProtection(stack: Stack, flags: StackFlags): boolean {
+  const { terminationProtection, keepTemplate, parameters, applyStack, tags, notificationTopics, serviceRole } = flags
+  const asksForMore = [parameters, applyStack, tags, notificationTopics, serviceRole].some(Boolean)
+  const isBlocked = !stack.rootId && wayOut(stack) !== undefined
+  return isBlocked && terminationProtection !== undefined && Boolean(keepTemplate) && !asksForMore
+}
+
+async function changeProtection(context: Context, found: Stack, flags: StackFlags): Promise<Deployed> {
+  const compiled = await compile(context, await resolveForComparison(context, found, flags), flags)
+  const subject = { ...compiled, parameters: found.parameters }
+  return about(subject, async () => {
+    const proposal = { ...(await unchanged(context, subject)), pendingBefore: {} }
+    await reviewProposals(context, [proposal])
+    return apply(proposal) as Promise<Deployed>
+  })
 }
 
 /** The steps that follow the `before` hooks, for `create`, `update` and each stack of `deploy`. */

@@ -1,4 +1,5 @@
 import { addPassthrough } from '../../parameters/inputs.ts'
+import { isKeptUnread } from '../../parameters/kept.ts'
 import type { StackRequest } from '../../providers/request.ts'
 import { own } from '../../support/data.ts'
 import { checkTree } from '../../template/check.ts'
@@ -6,6 +7,7 @@ import type { Declaration } from '../../template/dialect.ts'
 import { isSecret, transformsOf } from '../../template/document.ts'
 import { LANGUAGE_EXTENSIONS } from '../../template/parameter-scope.ts'
 import { bodyOf, copyTree, type TemplateNode } from '../../template/tree.ts'
+import { checkResendable } from '../approve/damaged-text.ts'
 import type { Context } from '../context/context.ts'
 import { type Deployment, treeToSend } from '../values/choose.ts'
 import { uploadTemplates } from './templates.ts'
@@ -18,6 +20,7 @@ export async function upload(context: Context, deployment: Deployment): Promise<
   // This transform bakes parameter values into the template that the service keeps.
   const mustResend = transformsOf(tree.template).includes(LANGUAGE_EXTENSIONS)
   const isKept = isDeployedTemplate && !mustResend && tree.children.size === 0 && bodyOf(tree) === tree.source?.text
+  if (isDeployedTemplate && !isKept) checkResendable(tree)
   const template = isKept ? undefined : await uploadTemplates(context, tree)
   return { ...options, ...parameters, stack: stack?.id ?? stackName, template }
 }
@@ -41,7 +44,7 @@ export function asSent(
     if (isNested && isAtDefault && !hasPassthrough && !isSecret(input.declaration)) continue
     if (isNested && isDeployedTemplate && (source?.kind === 'current' || source?.kind === 'default')) continue
     addPassthrough(tree, input, secret || value === undefined)
-    if (value === undefined) keptParameters.push(input.key)
+    if (value === undefined || isKeptUnread(input, choices.get(input.address), stack)) keptParameters.push(input.key)
     else parameters[input.key] = value
   }
   if (tree !== deployment.tree) checkTree(tree)

@@ -10,7 +10,7 @@ import { checkBodySize } from '../../template/check.ts'
 import { CLOUDFORMATION } from '../../template/cloudformation.ts'
 import type { Template } from '../../template/document.ts'
 import { fitsInline, LIMITS } from '../../template/limits.ts'
-import { bodyOf, nodesOf, type TemplateNode, withLinks } from '../../template/tree.ts'
+import { bodyOf, nodesOf, storedUrl, type TemplateNode, withLinks } from '../../template/tree.ts'
 import type { Context } from '../context/context.ts'
 
 const PARALLEL_UPLOADS = 8
@@ -44,6 +44,7 @@ export function checkUploadable(context: Context, root: TemplateNode): void {
   for (const node of nodesOf(root)) {
     const body = bodyOf(node)
     checkBodySize(body, node.file)
+    if (storedUrl(node, body)) continue
     if (node !== root || !fitsInline(body)) uploadTarget(context, whyUploaded(node, body))
   }
 }
@@ -88,7 +89,9 @@ async function linked(node: TemplateNode, store: Store): Promise<TemplateNode> {
 function uploader(context: Context, provider: PlanningProvider): Store {
   const limit = pLimit(PARALLEL_UPLOADS)
   const uploads = new Map<string, Promise<string>>()
-  return (node, body) => {
+  return async (node, body) => {
+    const stored = storedUrl(node, body)
+    if (stored) return stored
     checkBodySize(body, node.file)
     const upload = provider.upload?.bind(provider)
     if (!upload)

@@ -3,16 +3,20 @@ import { readDeployed } from '../../changes/deployed.ts'
 import { exposedSecrets } from '../../changes/secret-flow.ts'
 import { type Choice, checkValues, valuesOf } from '../../parameters/choose.ts'
 import { inputsOf, type ParameterInput } from '../../parameters/inputs.ts'
+import { isKeptUnread } from '../../parameters/kept.ts'
 import { type ResolvedTemplate, resolveTemplates } from '../../parameters/resolved-template.ts'
 import { checkRules } from '../../parameters/rules.ts'
+import { isFromAnotherStack } from '../../parameters/source.ts'
 import { type NestedParameter, unrecoverableSecrets } from '../../parameters/unrecoverable-secrets.ts'
 import type { StackTree } from '../../providers/stack.ts'
 import { stopIfAborted } from '../../support/abort.ts'
+import { isDamagedCopy, mayBeDamaged } from '../../support/damaged-text.ts'
 import { formatPlace } from '../../support/place.ts'
 import { Outline } from '../../template/outline.ts'
 import { regionalValues } from '../../template/partition.ts'
 import { nodeAt, type TemplateNode } from '../../template/tree.ts'
 import { ensureCapabilities } from '../approve/capabilities.ts'
+import { checkNotDamaged, warnOfKeptOutputs } from '../approve/damaged-text.ts'
 import type { CompiledStack } from '../compile/stack.ts'
 import { howToSet } from '../context/asking.ts'
 import type { Context } from '../context/context.ts'
@@ -32,19 +36,49 @@ export interface Deployment extends CompiledStack {
 }
 
 /** The step that chooses values. It also refuses whatever would stop the request, before any `before` hook runs. */
-export function chooseValues(context: Context, compiled: CompiledStack, flags: ValueFlags): Promise<Deployment> {
+export function chooseValues(
+  context: Context,
+  compiled: CompiledStack & Partial<Pick<Deployment, 'choices'>>,
+  flags: ValueFlags,
+): Promise<Deployment> {
   return about(compiled, async () => {
     if (!compiled.isDeployedTemplate && !compiled.isOnlyCompared) checkUploadable(context, compiled.tree)
     await checkOptions(context, compiled.stackName, flags)
     if (!flags.upstream) warnOfExposedSecrets(context, compiled.tree)
     const inputs = inputsFor(compiled)
     const stack = await withForgottenSecrets(context, compiled, inputs)
-    return checkChoices(context, compiled, inputs, await gatherValues(context, inputs, { ...compiled, stack }, flags))
+    const gathered = await gatherValues(context, inputs, { ...compiled, stack }, flags)
+    const choices = withPredictedText(gathered, compiled.choices)
+    if (!flags.upstream) warnOfKeptOutputs(context, compiled, inputs, choices)
+    return checkChoices(context, compiled, inputs, choices)
   })
 }
 
+/** An output that was predicted from its template is whole, while the same output as it is deployed may be damaged. */
+function withPredictedText(
+  choices: Deployment['choices'],
+  predicted: Deployment['choices'] | undefined,
+): Deployment['choices'] {
+  const restored = [...choices].map(([address, choice]): [string, Choice] => {
+    const value = predicted?.get(address)?.value ?? ''
+    const isCopy = isFromAnotherStack(choice.source) && isDamagedCopy(choice.value ?? '', value)
+    return [address, isCopy ? { ...choice, value } : choice]
+  })
+  return new Map(restored)
+}
+
 export function inputsFor({ tree, stack, isDeployedTemplate }: CompiledStack): ParameterInput[] {
-  return inputsOf(tree, isDeployedTemplate ? stack : undefined)
+  return isDeployedTemplate ? inputsOf(tree, stack).map(withoutDamagedConstraints) : inputsOf(tree)
+}
+
+/** A local check must never refuse a valid value, so a constraint that may be damaged is left to the service. */
+function withoutDamagedConstraints(input: ParameterInput): ParameterInput {
+  const { AllowedValues, AllowedPattern, ...rest } = input.declaration
+  return !input.node.dialect && isInDoubt([AllowedValues, AllowedPattern]) ? { ...input, declaration: rest } : input
+}
+
+function isInDoubt(deployed: unknown): boolean {
+  return mayBeDamaged(JSON.stringify(deployed ?? ''))
 }
 
 /** Checks values against their constraints and the templates' rules, and asks for the capabilities that are needed. */
@@ -54,13 +88,22 @@ export async function checkChoices(
   inputs: readonly ParameterInput[],
   choices: ReadonlyMap<string, Choice>,
 ): Promise<Deployment> {
-  checkValues(inputs, choices, (missing) => howToSet(context, 'parameters', missing))
+  if (!compiled.isOnlyCompared) checkNotDamaged(context, compiled, inputs, choices)
+  // Only the service can check a value that sfn could not read whole.
+  const unread = inputs.filter((input) => isKeptUnread(input, choices.get(input.address), compiled.stack))
+  const readable = new Map([...choices].filter(([address]) => !unread.some((input) => input.address === address)))
+  checkValues(
+    inputs.filter((input) => !unread.includes(input)),
+    readable,
+    (missing) => howToSet(context, 'parameters', missing),
+  )
   const provider = await context.provider()
   const parameters = valuesOf(choices)
   const pseudo = { ...regionalValues(await provider.region()), 'AWS::StackName': compiled.stackName }
   // The rules of a stack set are about each instance's account and region, so they are left to the service.
-  const templates = compiled.stackSet ? [] : resolveTemplates(compiled.tree, parameters, pseudo)
-  await checkRules(templates, {
+  const templates = compiled.stackSet ? [] : resolveTemplates(compiled.tree, valuesOf(readable), pseudo)
+  const checkable = templates.filter(({ template }) => !compiled.isDeployedTemplate || !isInDoubt(template.Rules))
+  await checkRules(checkable, {
     inventory: async (type) => {
       if (provider.inventory) return provider.inventory(type)
       throw new Error(`This provider cannot look up ${type}.`)

@@ -6,7 +6,7 @@ import {
   outputsToApply,
   parseMapping,
 } from '../../parameters/applied.ts'
-import { type Choice, pickValues, type Sources } from '../../parameters/choose.ts'
+import { type Choice, currentChoice, pickValues, type Sources } from '../../parameters/choose.ts'
 import { currentValue, type ParameterInput } from '../../parameters/inputs.ts'
 import { parsePairs } from '../../parameters/pairs.ts'
 import { locatedReference } from '../../project/naming.ts'
@@ -91,10 +91,7 @@ function fromFlags(
     keep(name: string): void {
       const current = stack && currentValue(inputOf(name), stack)
       if (!current) throw badInput('PARAMETER_INVALID', `${name} has no previous value to use.`, 'Give it a value.')
-      given.set(inputOf(name).address, {
-        value: current === 'hidden' ? undefined : current.value,
-        source: { kind: 'current' },
-      })
+      given.set(inputOf(name).address, currentChoice(inputOf(name), current))
     },
   })
   for (const [name, value] of pairs) {

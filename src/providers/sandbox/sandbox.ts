@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream'
 import type { SandboxSettings } from '../../settings/types.ts'
-import { own } from '../../support/data.ts'
+import { damage } from '../../support/damaged-text.ts'
+import { isRecord, mapValues, own } from '../../support/data.ts'
 import { partitionOf } from '../../template/partition.ts'
 import type { SdkCall } from '../aws/clients.ts'
 import { CreateChangeSet, DeleteChangeSet, DescribeChangeSet, ExecuteChangeSet, ListChangeSets } from './change-sets.ts'
@@ -23,6 +24,9 @@ const WRITES: Actions = {
   ...{ CancelUpdateStack, ContinueUpdateRollback, RollbackStack },
   ...stackSetWrites,
 }
+
+/** The replies in which the service is reported, or assumed, to put `?` for each character outside ASCII. */
+const DAMAGING: readonly string[] = ['GetTemplate', 'DescribeStacks', 'DescribeStackSet', 'DescribeStackInstance']
 
 /** Answers the SDK's calls from files on disk. It models stacks, and the S3 and STS calls that stacks need. */
 export class Sandbox {
@@ -60,7 +64,8 @@ export class Sandbox {
     })
     const write = own(WRITES, action)
     if (write) return store.change(region, (state) => write(contextOf(state), input as never))
-    return own(READS, action)?.(contextOf(await store.read(region)), input as never)
+    const reply = own(READS, action)?.(contextOf(await store.read(region)), input as never)
+    return DAMAGING.includes(action) ? (damaged(reply) as object) : reply
   }
 
   async #s3({ action, input }: SdkCall): Promise<object | undefined> {
@@ -78,6 +83,12 @@ export class Sandbox {
     if (body === undefined) throw new ServiceError('NotFound', 'Not Found', 404)
     return { ContentLength: Buffer.byteLength(body) }
   }
+}
+
+function damaged(value: unknown): unknown {
+  if (typeof value === 'string') return damage(value)
+  if (Array.isArray(value)) return value.map(damaged)
+  return isRecord(value) && !(value instanceof Date) ? mapValues(value, damaged) : value
 }
 
 /** A stream with the methods that the SDK adds to the body of an S3 reply. */
