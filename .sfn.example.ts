@@ -60,6 +60,11 @@ export default defineConfig({
     // rollback: true,
     // onFailure: 'rollback',
     // terminationProtection: true,
+    // rollbackTriggers: {
+    //   alarms: ['arn:aws:cloudwatch:us-east-1:123456789012:alarm:errors'],
+    //   compositeAlarms: [],
+    //   monitoringMinutes: 10,
+    // },
   },
 
   /* For one stack, by its name. With this entry, `sfn create app` needs no flags, and `sfn deploy` does them all. */
@@ -81,6 +86,7 @@ export default defineConfig({
     //   failureTolerance: 1,
     //   administrationRole: 'arn:aws:iam::123456789012:role/stack-sets',
     //   executionRole: 'stack-sets',
+    //   overrides: [{ regions: ['eu-west-1'], parameters: { RetentionDays: 30 } }],
     // },
     // baseline: { organizationalUnits: ['ou-ab12-34cd56ef'], autoDeploy: true, delegatedAdmin: true },
   },
