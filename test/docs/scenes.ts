@@ -101,7 +101,10 @@ export const SCENES: Record<string, Scene> = {
       ])
     },
   },
-  'docs/configuration.md': { files: { 'callbacks/audit.ts': "export default { name: 'audit' }" } },
+  'docs/configuration.md': {
+    files: { 'callbacks/audit.ts': "export default { name: 'audit' }" },
+    notRun: { export: 'It sets a variable of the shell.' },
+  },
   'docs/deploy.md': {
     files: {
       ...TEMPLATES,
@@ -276,7 +279,6 @@ export const SCENES: Record<string, Scene> = {
     files: { 'app.yaml': app, ...shop('orders') },
     before: {
       'sfn create shop': steps({ '.sfn.json': { sandbox: { fail: { Table: 'Subscriber limit exceeded.' } } } }),
-      'sfn describe': steps('create app --file app.yaml'),
     },
     exits: { 'sfn create shop': 1 },
   },

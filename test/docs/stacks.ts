@@ -11,6 +11,7 @@ export const app = templateWith({
     Size: { Type: 'Number', Default: 1 },
     KeyName: text('ops'),
     Stage: text('dev'),
+    Labels: text(''),
   },
   Outputs: { Url: { Value: 'https://app.example' } },
 })
