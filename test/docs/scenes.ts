@@ -192,7 +192,10 @@ export const SCENES: Record<string, Scene> = {
     },
   },
   'docs/nesting.md': { start: steps('init') },
-  'docs/parameters.md': { start: steps(TEMPLATES, 'create network --file network') },
+  'docs/parameters.md': {
+    files: { 'prod.json': ['Stage=prod'] },
+    start: steps(TEMPLATES, 'create network --file network'),
+  },
   'docs/safety.md': {
     start: steps(shop('orders'), { 'environments/prod.json': {} }, CREATE_APP),
     exits: { 'sfn destroy': 2 },
