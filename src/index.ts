@@ -33,6 +33,7 @@ export {
   type Host,
   type Plugin,
   type PluginCommand,
+  type PluginFlag,
   type Resolver,
 } from './host/plugin.ts'
 export type { ProviderDefinition, Translation, Translator } from './host/provider-plugin.ts'

@@ -1,20 +1,20 @@
 import { setMaxListeners } from 'node:events'
-import type { CommandClass } from '../commands/shared/command.ts'
 import type { Runtime } from '../engine/context/runtime.ts'
 import { BUNDLED_PLUGINS, COMMANDS } from '../generated/manifest.ts'
 import { PluginStore } from '../host/store.ts'
+import { explainStop } from '../support/abort.ts'
 import { SYSTEM_CLOCK } from '../support/clock.ts'
-import { asSfnError, badInput, EXIT, messageOf } from '../support/errors.ts'
+import { asSfnError, badInput, EXIT, type SfnError } from '../support/errors.ts'
 import { ModuleLoader } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
+import type { Terminal } from '../ui/terminal.ts'
+import { type Commands, commandsFor, completed } from './commands.ts'
 import { loadConfig } from './config.ts'
 import { showHelp } from './help.ts'
 import { overview } from './overview.ts'
 
 export type Surroundings = Pick<Runtime, 'cwd' | 'env' | 'signal' | 'terminal'> &
   Partial<Pick<Runtime, 'bundled' | 'clock'>>
-
-type Commands = Readonly<Record<string, CommandClass>>
 
 /** Runs one command line to its end, reports any failure, and returns the exit code. */
 export async function runCli(argv: readonly string[], surroundings: Surroundings): Promise<number> {
@@ -26,12 +26,16 @@ export async function runCli(argv: readonly string[], surroundings: Surroundings
   try {
     return await dispatch(argv, options, surroundings)
   } catch (thrown) {
-    const error = asSfnError(thrown)
-    terminal.error(error)
-    const { code, message, fix, details } = error
-    if (terminal.mode.json) terminal.printJson({ ...details, error: { code, message, fix } })
-    return error.exitCode
+    return reportFailure(terminal, explainStop(asSfnError(thrown), signal))
   }
+}
+
+/** Prints the error that ends a command, and returns the exit code. */
+export function reportFailure(terminal: Terminal, error: SfnError): number {
+  const { code, message, fix, details } = error
+  terminal.error(error)
+  if (terminal.mode.json) terminal.printJson({ ...details, error: { code, message, fix } })
+  return error.exitCode
 }
 
 async function dispatch(
@@ -65,11 +69,10 @@ async function dispatch(
     throw badInput('USAGE', 'The command comes first, as in `sfn list --json`.', '`sfn --help` lists the commands.')
   }
 
-  // Plugins are loaded this early only when the core's commands are not enough.
-  const isCore = words[0] !== 'autocomplete' && idsUnder(words.slice(0, 1), COMMANDS).length > 0
-  const commands = isCore ? COMMANDS : { ...(await addedCommands(runtime, options, wantsHelp)), ...COMMANDS }
+  const typed = { words, options, wantsHelp }
+  const commands = await commandsFor(runtime, typed)
   const id = longestId(words, commands)
-  const command = id && commands[id]
+  const command = id && (await completed(runtime, typed, id, commands[id] as Commands[string]))
   const isMistypedSubcommand = command && words.length > 1 && idsUnder([id], commands).length > 1
   if (isMistypedSubcommand && Object.keys(command.args).length === 0) throw unknownCommand(words, commands)
   if (command && !wantsHelp) {
@@ -78,20 +81,13 @@ async function dispatch(
   }
   if (!id && words.length > 0 && idsUnder(words, commands).length === 0) throw unknownCommand(words, commands)
   if (words.length === 0) terminal.print(overview(config.pjson.description, commands))
-  else await showHelp(await loadConfig(commands), id ?? words.join(':'), terminal)
+  else
+    await showHelp(
+      await loadConfig({ ...commands, ...(command && { [id]: command }) }),
+      id ?? words.join(':'),
+      terminal,
+    )
   return EXIT.done
-}
-
-async function addedCommands(runtime: Runtime, options: readonly string[], forHelp: boolean): Promise<Commands> {
-  const { pluginCommands } = await import('../commands/shared/plugin-command.ts')
-  const at = options.findIndex((word) => word === '--config' || word === '-c')
-  const config =
-    at < 0 ? options.find((word) => word.startsWith('--config='))?.slice('--config='.length) : options[at + 1]
-  return pluginCommands(runtime, { config }).catch((error: unknown) => {
-    if (!forHelp) throw error
-    runtime.terminal.warn(`The plugins' commands are left out: ${messageOf(error)}`)
-    return {}
-  })
 }
 
 function idsUnder(words: readonly string[], commands: Commands): string[] {

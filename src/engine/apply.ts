@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { own } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
 import type { Board } from '../ui/board.ts'
@@ -11,7 +12,7 @@ import { digestOf } from './plan/note.ts'
 import type { Proposal } from './plan/proposal.ts'
 import { runPlanned } from './plan-hooks.ts'
 import { forEachStack } from './resolve/project.ts'
-import { about, type Subject, withSubject } from './subject.ts'
+import { about, type Subject, tagsOf, withSubject } from './subject.ts'
 
 export interface ApplyOptions extends ApproveOptions {
   readonly board?: Board | undefined
@@ -77,6 +78,7 @@ async function runPendingBefore({ context, subject, request, pendingBefore }: Pr
   const left = await offerToHooks(context, { ...subject, tree })
   const altered = Object.keys(parameters).filter((name) => String(own(left.parameters, name)) !== parameters[name])
   if (![digestOf(tree), request.sentDigest].includes(digestOf(left.tree))) altered.push('the template')
+  if (!isDeepStrictEqual(left.tags, tagsOf(subject))) altered.push('the tags')
   if (altered.length === 0) return
   const message = `A before hook changed ${altered.join(' and ')}, which the plan ${request.changeSet.name} cannot take in.`
   const fix = `Nothing was changed. Attach the plugin to beforePlan too, or use \`sfn ${subject.action}\`.`

@@ -2,34 +2,38 @@ import { isDeepStrictEqual } from 'node:util'
 import { requireAddress } from '../parameters/addresses.ts'
 import { type Choice, defaultOf } from '../parameters/choose.ts'
 import type { ParameterInput } from '../parameters/inputs.ts'
-import { defined, own } from '../support/data.ts'
+import { defined, isRecord, mapValues, own } from '../support/data.ts'
+import { badInput } from '../support/errors.ts'
 import { checkTree } from '../template/check.ts'
 import { isSecret } from '../template/document.ts'
 import type { TemplateNode } from '../template/tree.ts'
 import { replaceTemplate } from './compile/prepare.ts'
 import type { Context } from './context/context.ts'
 import { runGuard } from './hooks.ts'
-import { about, type Subject } from './subject.ts'
+import { about, type Subject, tagsOf } from './subject.ts'
 import { checkUploadable } from './upload/templates.ts'
 import { checkChoices, type Deployment, inputsFor, treeToSend } from './values/choose.ts'
 
-/** Runs the `before` hooks on a copy of the root template, and returns the tree and the values that they left. */
+/** Runs the `before` hooks on a copy of the root template, and returns the tree, values and tags that they left. */
 export function offerToHooks(
   context: Context,
   subject: Subject & { readonly tree: TemplateNode },
-): Promise<{ tree: TemplateNode; parameters: Record<string, string> }> {
+): Promise<{ tree: TemplateNode; parameters: Record<string, string>; tags: Record<string, string> }> {
   const { template, children } = subject.tree
   const tree = { ...subject.tree, template: structuredClone(template), children: new Map(children) }
   return about(subject, async () => {
     const left = await runGuard(context, 'before', { ...subject, tree })
     replaceTemplate(tree, left.template)
-    return { tree, parameters: left.parameters ?? {} }
+    return { tree, parameters: left.parameters ?? {}, tags: checkedTags(left.tags ?? {}) }
   })
 }
 
 /** The before step. Whatever the hooks change has to pass the same checks as the user's own input. */
-export async function runBefore(context: Context, deployment: Deployment): Promise<Deployment> {
-  const { tree, parameters } = await offerToHooks(context, deployment)
+export async function runBefore(context: Context, offered: Deployment): Promise<Deployment> {
+  const { tree, parameters, tags } = await offerToHooks(context, offered)
+  const deployment = isDeepStrictEqual(tags, tagsOf(offered))
+    ? offered
+    : { ...offered, options: { ...offered.options, tags } }
   if (isDeepStrictEqual([tree.template, parameters], [deployment.tree.template, deployment.parameters]))
     return deployment
   const changed = { ...deployment, tree }
@@ -38,6 +42,16 @@ export async function runBefore(context: Context, deployment: Deployment): Promi
     if (!changed.isOnlyCompared) checkUploadable(context, treeToSend(changed))
     const inputs = inputsFor(changed)
     return checkChoices(context, changed, inputs, choicesAfter(context, deployment, inputs, parameters))
+  })
+}
+
+/** A tag that a hook has set to `undefined` is removed. */
+function checkedTags(tags: unknown): Record<string, string> {
+  if (!isRecord(tags))
+    throw badInput('TAGS_INVALID', 'A before hook replaced the tags with something that is not a map.')
+  return mapValues(defined(tags), (value, key) => {
+    if (['string', 'number', 'boolean'].includes(typeof value)) return String(value)
+    throw badInput('TAGS_INVALID', `A before hook gave the tag ${key} a value that is not text.`)
   })
 }
 

@@ -1,9 +1,12 @@
 import { Dispatcher } from '../host/dispatcher.ts'
 import type { AnyFacts, Hook } from '../host/events.ts'
-import { defined, isRecord, mapValues, own } from '../support/data.ts'
+import type { LoadedPlugin } from '../host/loader.ts'
+import type { Host } from '../host/plugin.ts'
+import { explainStop } from '../support/abort.ts'
+import { defined, own } from '../support/data.ts'
 import { asSfnError, listed, SfnError } from '../support/errors.ts'
-import type { Context } from './context/context.ts'
-import { about, factsOf, type HookAction, type Subject, subjectOf } from './subject.ts'
+import { type Context, forStack, pluginSettingsOf } from './context/context.ts'
+import { about, factsOf, type HookAction, type Subject, subjectOf, withSubject } from './subject.ts'
 
 /**
  * Commands whose events carry the command's own name. Of the action's hooks they run only those listed: a guard on
@@ -17,8 +20,7 @@ const BORROWED_HOOKS: Readonly<Record<string, readonly Hook[]>> = {
   'stack-set destroy': ['before'],
 }
 
-/** Guards match on these keys, so a secret that happens to be `Role` or `remove` must not disguise their values. */
-const IDENTIFIERS = 'name stackName logicalId nestPath type action replacement source kind status result'.split(' ')
+const PROJECT_COMMANDS: readonly string[] = ['deploy', 'destroy', 'status', 'diff', 'drift']
 
 const ACTIONS: readonly HookAction[] = ['create', 'update', 'destroy']
 
@@ -35,22 +37,49 @@ export function audienceOf({ command }: Context, { action, isActionAlone }: Subj
   return [command, borrowed.includes(hook) ? [action, command] : [command]]
 }
 
-export function dispatcherFor(context: Context, { tree }: Subject): Dispatcher {
-  return new Dispatcher({
-    under: (key) => context.plugins.under(key),
-    hostFor: (plugin) => context.hostFor(plugin, tree),
-  })
+/** The general plugins, and the plugins of the subject's stack. `isStackAlone` leaves out the general plugins' calls. */
+export function dispatcherFor(context: Context, subject: Subject, isStackAlone = false): Dispatcher {
+  const stack = pluginSettingsOf(context, subject.stackName ?? context.stackName)
+  const hostFor = (plugin: LoadedPlugin): Host => context.hostFor(plugin, subject)
+  const general = isStackAlone ? new Dispatcher({ under: (key) => context.plugins.under(key), hostFor }) : undefined
+  return new Dispatcher({ under: (key) => context.plugins.under(key, stack), hostFor, without: general })
+}
+
+/**
+ * For the hooks that run once a command. Where the command has several stacks, a plugin that a stack lists is called
+ * apart for that stack, in the stack's own context.
+ */
+export function stacksWithCallbacks(context: Context, names: readonly string[]): Context[] {
+  if (context.stackName !== undefined) return []
+  return [...new Set(names)]
+    .filter((name) => pluginSettingsOf(context, name)?.callbacks)
+    .map((name) => forStack(context, name))
 }
 
 /** Returns whether any plugin ran. With an action, only the calls that the typed command has not made are left. */
-export function runAfterConfig(context: Context, { action, stackName }: Subject): Promise<boolean> {
+export async function runAfterConfig(context: Context, { action, stackName }: Subject): Promise<boolean> {
   const command = action ?? context.command
-  const event = { command, ...defined({ stackName }), config: context.settings }
-  return dispatcherFor(context, {}).run('afterConfig', event, [command], action && [context.command])
+  const run = (subject: Subject, isStackAlone?: boolean): Promise<boolean> => {
+    const event = { command, ...defined({ stackName: subject.stackName }), config: context.settings }
+    return dispatcherFor(context, subject, isStackAlone).run(
+      'afterConfig',
+      event,
+      [command],
+      action && [context.command],
+    )
+  }
+  let hasRun = await run({ stackName })
+  // Which stacks such a command selects is not known yet, so the plugins of every stack may change the settings.
+  const names = !action && PROJECT_COMMANDS.includes(command) ? Object.keys(context.settings.stacks) : []
+  for (const own of stacksWithCallbacks(context, names))
+    hasRun = (await run({ stackName: own.stackName }, true)) || hasRun
+  return hasRun
 }
 
 export function hasActionConfigHooks(context: Context): boolean {
-  return dispatcherFor(context, {}).hasCalls('afterConfig', ACTIONS, [context.command])
+  return [context, ...stacksWithCallbacks(context, Object.keys(context.settings.stacks))].some((own) =>
+    dispatcherFor(own, {}).hasCalls('afterConfig', ACTIONS, [context.command]),
+  )
 }
 
 /** Whether a plugin will see a plan of `subject`. */
@@ -112,8 +141,8 @@ export async function reportingFailure<T>(context: Context, work: () => Promise<
   try {
     return await work()
   } catch (thrown) {
-    const error = asSfnError(thrown)
-    const subject = subjectOf(error) ?? {}
+    const subject = subjectOf(thrown) ?? {}
+    const error = withSubject(explainStop(asSfnError(thrown), context.runtime.signal), subject)
     const [command, commands] = audienceOf(context, subject, 'failed')
     const event = { command, ...factsOf({ stackName: context.stackName, ...subject }), error }
     warnOf(context, await dispatcherFor(context, subject).runAll('failed', event, commands))
@@ -124,15 +153,4 @@ export async function reportingFailure<T>(context: Context, work: () => Promise<
 /** For the failures of hooks that cannot change how the command ends. */
 export function warnOf({ terminal }: Context, failures: readonly SfnError[]): void {
   for (const { message, fix } of failures) terminal.warn([message, fix ? `\n${fix}` : ''])
-}
-
-/** A copy of plain data for a plugin, with the secrets in its text hidden. */
-export function redactedCopy<Data>({ terminal }: Context, data: Data): Data {
-  const copy = (value: unknown, key = ''): unknown => {
-    if (typeof value === 'string') return IDENTIFIERS.includes(key) ? value : terminal.redact(value)
-    if (value instanceof Date) return new Date(value)
-    if (Array.isArray(value)) return value.map((item) => copy(item, key))
-    return isRecord(value) ? mapValues(value, copy) : value
-  }
-  return copy(data) as Data
 }

@@ -10,9 +10,9 @@ import { untilAborted } from '../support/abort.ts'
 import { defined } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
 import type { Template } from '../template/document.ts'
-import type { TemplateNode } from '../template/tree.ts'
-import type { Context } from './context/context.ts'
+import { type Context, forStack } from './context/context.ts'
 import type { Runtime } from './context/runtime.ts'
+import type { Subject } from './subject.ts'
 
 export interface EngineFlags {
   readonly strict?: boolean | undefined
@@ -44,12 +44,21 @@ export async function lintTrees(context: Context, all: readonly LintTarget[]): P
   return merged(await untilAborted(Promise.all(targets.map((target) => linter.lint(target))), context.runtime.signal))
 }
 
-/** What `host.lint` does. `template` stands in for the root template, which an earlier hook may have replaced. */
+/**
+ * What `host.lint` does. `template` stands in for the root template, which an earlier hook may have replaced.
+ * In `review` every stack of the plan is in hand, with its own values and region, and `stackName` picks one.
+ */
 export async function lintInHand(
   context: Context,
-  inHand: TemplateNode | undefined,
-  { template, parameters }: { readonly template?: Template; readonly parameters?: Readonly<Record<string, string>> },
+  { tree: inHand, members }: Subject,
+  { stackName, template, parameters }: Pick<Subject, 'stackName' | 'parameters'> & { readonly template?: Template },
 ): Promise<Finding[]> {
+  if (members) {
+    const named = members.filter((member) => member.tree && (stackName ?? member.stackName) === member.stackName)
+    const lint = (member: Subject): Promise<Finding[]> =>
+      lintInHand(context.stackName ? context : forStack(context, member.stackName ?? ''), member, member)
+    return (await Promise.all(named.map(lint))).flat()
+  }
   if (!inHand) throw badInput('USAGE', `\`sfn ${context.command}\` has no template to lint at this point.`)
   const tree = { ...inHand, ...defined({ template }) }
   const region = parameters && (await (await context.provider()).region())

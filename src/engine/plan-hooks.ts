@@ -1,7 +1,8 @@
 import type { PlannedEvent, ProgressEvent } from '../host/events.ts'
+import { redactedCopy } from '../host/redacted-copy.ts'
 import type { TreeEvent } from '../providers/event-feed.ts'
 import { defined } from '../support/data.ts'
-import { audienceOf, dispatcherFor, redactedCopy, warnOf } from './hooks.ts'
+import { audienceOf, dispatcherFor, warnOf } from './hooks.ts'
 import type { Proposal } from './plan/proposal.ts'
 import { about } from './subject.ts'
 
@@ -22,7 +23,7 @@ async function runWithPlan(hook: 'planned' | 'applying', { context, subject, pla
     command,
     stackName: plan.name,
     ...(defined({ stack: structuredClone(subject.stack) }) as Pick<PlannedEvent, 'stack'>),
-    plan: redactedCopy(context, plan),
+    plan: redactedCopy(context.terminal, plan),
   })
   await about(subject, () => dispatcherFor(context, subject).run(hook, event, commands))
 }
@@ -42,7 +43,7 @@ export function progressQueue({ context, subject, plan }: Proposal): ProgressQue
     const event = (): ProgressEvent => ({
       command,
       stackName: plan.name,
-      stackEvent: redactedCopy(context, stackEvent),
+      stackEvent: redactedCopy(context.terminal, stackEvent),
     })
     // `runAll` rejects only at Ctrl-C, which the step that follows the stack reports.
     const failures = await dispatcher.runAll('progress', event, commands).catch(() => [])

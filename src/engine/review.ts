@@ -1,7 +1,8 @@
 import type { Action, ProjectPlan } from '../changes/plan.ts'
 import type { ReviewEvent } from '../host/events.ts'
+import { redactedCopy } from '../host/redacted-copy.ts'
 import type { Context } from './context/context.ts'
-import { dispatcherFor, redactedCopy } from './hooks.ts'
+import { dispatcherFor, stacksWithCallbacks } from './hooks.ts'
 import type { Proposal } from './plan/proposal.ts'
 import { stackPlan } from './plan/stack-plan.ts'
 import { predictStack } from './predict/stack.ts'
@@ -19,10 +20,22 @@ const HOOK_ACTIONS: Readonly<Partial<Record<Action, HookAction>>> = {
  * with their templates and values, which `host.lint` checks.
  */
 export async function review(context: Context, plan: ProjectPlan, subjects: readonly Subject[] = []): Promise<void> {
-  const { command } = context
-  const actions = plan.stacks.flatMap(({ action }) => HOOK_ACTIONS[action] ?? [])
-  const event = (): ReviewEvent => ({ command, plan: redactedCopy(context, plan) })
-  await dispatcherFor(context, subjects[0] ?? {}).run('review', event, [command, ...actions])
+  const { command, terminal, results } = context
+  const run = (own: Context, stacks: ProjectPlan['stacks'], isStackAlone: boolean): Promise<boolean> => {
+    const actions = stacks.flatMap(({ action }) => HOOK_ACTIONS[action] ?? [])
+    const members = subjects.filter(({ stackName }) => stacks.some(({ name }) => name === stackName))
+    const event = (): ReviewEvent => ({ command, plan: redactedCopy(terminal, { ...plan, stacks }) })
+    return dispatcherFor(own, { members }, isStackAlone).run('review', event, [command, ...actions])
+  }
+  const names = plan.stacks.map(({ name }) => name)
+  for (const name of names) results.report({ name, result: 'skipped' })
+  await run(context, plan.stacks, false)
+  for (const own of stacksWithCallbacks(context, names))
+    await run(
+      own,
+      plan.stacks.filter(({ name }) => name === own.stackName),
+      true,
+    )
 }
 
 /** Whether a plugin will review the plan. A prediction costs requests, so a route makes one only for a plugin. */

@@ -1,3 +1,4 @@
+import { checkRequiredFlags } from '../host/flags.ts'
 import type { Host } from '../host/plugin.ts'
 import { shortName, spellOut } from '../project/naming.ts'
 import type { ReadOnlyProvider } from '../providers/access.ts'
@@ -16,7 +17,7 @@ import { Providers, sandboxFor } from './context/providers.ts'
 import { Results } from './context/results.ts'
 import type { Runtime } from './context/runtime.ts'
 import { settingsFor } from './context/settings.ts'
-import { finishing } from './finished.ts'
+import { checkNoStrayFailure, finishing } from './finished.ts'
 import { hasActionConfigHooks, reportingFailure, runAfterConfig } from './hooks.ts'
 import { hostFor } from './host.ts'
 import type { Subject } from './subject.ts'
@@ -62,6 +63,8 @@ export async function runCommand<T>(
   const context = createContext(parts, invocation, settings)
 
   const run = async (): Promise<T> => {
+    if (invocation.flags.written)
+      checkRequiredFlags(plugins.loader.loaded, invocation.command, invocation.flags.written)
     await configure(context, { stackName: invocation.stackName })
     if (invocation.actions && hasActionConfigHooks(context)) {
       // The hooks must still see the settings as they are written, so the stacks are looked up through a copy.
@@ -71,7 +74,9 @@ export async function runCommand<T>(
         await configure(context, subject)
     }
     enterProject(settings, invocation, runtime)
-    return work(context)
+    const result = await work(context)
+    await checkNoStrayFailure(context)
+    return result
   }
   return finishing(context, () => reportingFailure(context, run))
 }
@@ -89,8 +94,8 @@ function createContext({ clients, ...parts }: SharedParts, invocation: Invocatio
     provider(location): Promise<ReadOnlyProvider> {
       return this.providers.readOnly(location ?? this.settings.location)
     },
-    hostFor(plugin, tree): Host {
-      return hostFor(this, plugin, tree)
+    hostFor(plugin, subject): Host {
+      return hostFor(this, plugin, subject)
     },
   }
   return Object.freeze(context)

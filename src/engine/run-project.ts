@@ -1,6 +1,7 @@
 import type { StackResult } from '../host/events.ts'
 import type { Order } from '../project/order.ts'
 import { INTERRUPTED, type Outcome, runInOrder } from '../project/schedule.ts'
+import { explainStop } from '../support/abort.ts'
 import { EXIT, SfnError } from '../support/errors.ts'
 import { Board } from '../ui/board.ts'
 import { outcomeLine } from '../ui/outcomes.ts'
@@ -37,7 +38,8 @@ export async function runProject(
     },
     onOutcome: (outcome) => board.finish(dryRun ? undefined : outcomeLine(outcome)),
   }).finally(() => board.close())
-  const error = failureOf(stacks, Boolean(dryRun))
+  const failure = failureOf(stacks, Boolean(dryRun))
+  const error = failure && explainStop(failure, context.runtime.signal)
   context.results.reportRun(stacks as StackResult[], error)
   return { stacks, error }
 }

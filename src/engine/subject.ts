@@ -1,3 +1,4 @@
+import { isAbsolute } from 'node:path'
 import type { AnyFacts, TemplateFacts } from '../host/events.ts'
 import type { Stack } from '../providers/stack.ts'
 import { defined } from '../support/data.ts'
@@ -17,17 +18,39 @@ export interface Subject {
   readonly stack?: Stack | undefined
   readonly tree?: TemplateNode | undefined
   readonly parameters?: Readonly<Record<string, string>> | undefined
+  readonly options?: { readonly tags?: Stack['tags'] | undefined } | undefined
+  /** The stacks of a subject that stands for a whole plan. */
+  readonly members?: readonly Subject[]
   readonly settled?: boolean
   readonly changed?: boolean
 }
 
-export function templateFacts({ template, name, nestPath, dialect = CLOUDFORMATION }: TemplateNode): TemplateFacts {
-  return { template, templateName: name, provider: dialect.provider, nestPath: [...nestPath] }
+export function templateFacts({
+  template,
+  name,
+  file,
+  nestPath,
+  dialect = CLOUDFORMATION,
+}: TemplateNode): TemplateFacts {
+  return {
+    template,
+    templateName: name,
+    provider: dialect.provider,
+    nestPath: [...nestPath],
+    ...(isAbsolute(file) && { file }),
+  }
 }
 
-export function factsOf({ stackName, stack, tree, parameters, settled, changed }: Subject): AnyFacts {
+/** The tags that a stack will have. A request with no tags leaves the stack's tags as they are. */
+export function tagsOf({ options, stack }: Subject): Record<string, string> {
+  return { ...(options?.tags ?? stack?.tags) }
+}
+
+export function factsOf(subject: Subject): AnyFacts {
+  const { stackName, stack, tree, parameters, settled, changed } = subject
   return {
     ...defined({ stackName, stack, parameters: parameters && { ...parameters }, settled, changed }),
+    ...(parameters && { tags: tagsOf(subject) }),
     ...(tree && templateFacts(tree)),
   }
 }

@@ -1,9 +1,10 @@
 import { stopIfAborted, untilAborted } from '../support/abort.ts'
-import { amend, EXIT, messageOf, SfnError } from '../support/errors.ts'
-import type { Hook, HookEvents } from './events.ts'
+import { EXIT, type SfnError } from '../support/errors.ts'
+import { CLEANUP_HOOKS, type Hook, type HookEvents } from './events.ts'
 import { commandHook } from './hook-names.ts'
 import type { LoadedPlugin } from './loader.ts'
 import type { Host } from './plugin.ts'
+import { runAsPlugin } from './plugin-call.ts'
 
 type Handler = (event: unknown, host: Host) => unknown
 
@@ -17,6 +18,8 @@ export interface Attachments {
   /** The plugins listed under one key of `callbacks`. */
   under(key: string): readonly LoadedPlugin[]
   hostFor(plugin: LoadedPlugin): Host
+  /** The calls that this other dispatcher makes are left out. */
+  readonly without?: Dispatcher | undefined
 }
 
 /** The commands whose form of a hook runs, as `beforeRealize` and `beforeUpdate` both do for `sfn realize`. */
@@ -26,9 +29,6 @@ type Guard = 'afterConfig' | 'template' | 'review' | 'before' | 'planned' | 'app
 
 /** An event that the plugins share and may change, or a function that makes a separate copy for each call. */
 type EventSource<H extends Hook> = HookEvents[H] | (() => HookEvents[H])
-
-/** Plugins clean up after Ctrl-C in these hooks, so only these outlive the signal. */
-const CLEANUPS: readonly Hook[] = ['failed', 'finished']
 
 export class Dispatcher {
   readonly #attachments: Attachments
@@ -56,7 +56,7 @@ export class Dispatcher {
     const failures: SfnError[] = []
     for (const call of this.#calls(hook, commands)) {
       await this.#call(hook, call, event).catch((error: SfnError) => {
-        if (error.exitCode === EXIT.interrupted && !CLEANUPS.includes(hook)) throw error
+        if (error.exitCode === EXIT.interrupted && !CLEANUP_HOOKS.includes(hook)) throw error
         failures.push(error)
       })
     }
@@ -70,7 +70,8 @@ export class Dispatcher {
   #calls(hook: Hook, commands: Commands, except?: Commands): Call[] {
     const methods = [...new Set(commands.map((command) => commandHook(hook, command))), hook]
     const plugins = new Set([...methods, 'default'].flatMap((key) => this.#attachments.under(key)))
-    const made = except ? this.#calls(hook, except) : []
+    const { without } = this.#attachments
+    const made = [...(except ? this.#calls(hook, except) : []), ...(without ? without.#calls(hook, commands) : [])]
     return [...plugins].flatMap((plugin) =>
       methods.flatMap((method) => {
         const handler = (plugin.definition as unknown as Record<string, unknown>)[method]
@@ -82,27 +83,15 @@ export class Dispatcher {
 
   async #call(hook: Hook, { plugin, method, handler }: Call, source: unknown): Promise<void> {
     const event = typeof source === 'function' ? source() : source
-    const isCleanup = CLEANUPS.includes(hook)
+    const isCleanup = CLEANUP_HOOKS.includes(hook)
     const host = this.#attachments.hostFor(plugin)
     const announce = (stage: string): void => {
       if (!plugin.definition.quiet && hook !== 'progress') host.ui.info(`Callback ${method} ${plugin.name}: ${stage}`)
     }
     if (!isCleanup) stopIfAborted(host.signal)
     announce('starting')
-    const running = inPlugin(plugin, method, () => handler.call(plugin.definition, event, host))
+    const running = runAsPlugin(plugin, method, () => handler.call(plugin.definition, event, host))
     await (isCleanup ? running : untilAborted(running, host.signal))
     announce('complete')
-  }
-}
-
-/** Runs a plugin's code, so that whatever it throws names the plugin and the place. */
-export async function inPlugin<T>(plugin: LoadedPlugin, place: string, work: () => T): Promise<Awaited<T>> {
-  try {
-    return await work()
-  } catch (thrown) {
-    if (thrown instanceof SfnError && thrown.exitCode === EXIT.interrupted) throw thrown
-    const message = `The plugin ${plugin.name} failed in ${place}: ${messageOf(thrown)}`
-    if (thrown instanceof SfnError) throw amend(thrown, { message })
-    throw new SfnError('PLUGIN_FAILED', message, { cause: thrown })
   }
 }

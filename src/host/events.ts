@@ -11,6 +11,9 @@ export const HOOKS = [
 ] as const
 export type Hook = (typeof HOOKS)[number]
 
+/** Plugins clean up after Ctrl-C in these hooks, so only these hooks outlive the signal. */
+export const CLEANUP_HOOKS: readonly Hook[] = ['failed', 'finished']
+
 /** The commands that can change a stack. */
 export const CHANGING_COMMANDS = [
   ...(['create', 'update', 'destroy', 'plan', 'realize', 'deploy', 'recover'] as const),
@@ -31,6 +34,8 @@ export interface TemplateFacts {
   /** The plain document. Change it in place, or assign another. */
   template: Template
   readonly templateName: string
+  /** The template's file, as an absolute path. Absent for a template that was read from a stack or a plan. */
+  readonly file?: string
   /** Whose template it is. For any but `aws`, the document is in that provider's own format. */
   readonly provider?: string
   /** The logical IDs that lead from the root to this template. Empty for the root. */
@@ -41,6 +46,8 @@ export interface DeploymentFacts extends TemplateFacts {
   readonly stackName: string
   /** By name, or `Child__Name` when nested. A `NoEcho` value that an update keeps is absent. */
   parameters: Record<string, string>
+  /** Every tag that the stack is going to have. */
+  tags: Record<string, string>
 }
 
 interface ExistingStack {

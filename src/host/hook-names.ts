@@ -1,3 +1,5 @@
+import { commandIn, specifiersOf } from '../settings/callbacks.ts'
+import type { Callbacks } from '../settings/types.ts'
 import { isRecord } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
 import { didYouMean, pascalCase } from '../support/names.ts'
@@ -22,12 +24,19 @@ export function hooksOf(definition: Plugin): string[] {
     .map(([key]) => key)
 }
 
-export function checkCallbackKeys(keys: readonly string[], known: readonly string[], file = 'the settings'): void {
+/** `where` names the section for an error, as in `.sfn.yaml: stacks.app.callbacks`. */
+export function checkCallbacks(callbacks: Callbacks, known: readonly string[], where: string): void {
+  if (specifiersOf(callbacks.require).some(commandIn))
+    throw badInput(
+      'SETTINGS_INVALID',
+      `${where}: a command under require would never run.`,
+      'List the command under a hook.',
+    )
   const allowed = ['require', 'default', ...known]
-  const unknown = keys.find((key) => !allowed.includes(key))
+  const unknown = Object.keys(callbacks).find((key) => !allowed.includes(key))
   if (unknown === undefined) return
   const fix = didYouMean(unknown, allowed) ?? `The hooks are ${HOOKS.join(', ')}, each also per command.`
-  throw badInput('SETTINGS_INVALID', `${file}: callbacks: unknown hook "${unknown}".`, fix)
+  throw badInput('SETTINGS_INVALID', `${where}: unknown hook "${unknown}".`, fix)
 }
 
 /** A misspelt guard would never run, and nothing else would say so. */

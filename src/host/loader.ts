@@ -1,19 +1,23 @@
 import { basename, extname, isAbsolute, resolve } from 'node:path'
-import { isRecord, own } from '../support/data.ts'
+import { commandIn, specifiersOf } from '../settings/callbacks.ts'
+import type { Settings } from '../settings/types.ts'
+import { isRecord, listOf, own } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
 import { EXTENSION, hasExtension } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader, userCodeError } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
-import { HOOKS } from './events.ts'
+import { listedIn, pluginSettingsIn } from './callbacks.ts'
+import { CORE_COMMANDS, HOOKS } from './events.ts'
 import { hookNames } from './hook-names.ts'
 import type { Plugin } from './plugin.ts'
+import { runAsPlugin } from './plugin-call.ts'
 import type { PluginStore } from './store.ts'
 
 export type BundledPlugins = Readonly<Record<string, () => Promise<{ default: unknown }>>>
 
 export interface LoadedPlugin {
   readonly name: string
-  /** `bundled`, or the file that it came from. */
+  /** `bundled`, `run` for a shell command in the settings, or the file that the plugin came from. */
   readonly origin: string
   readonly definition: Plugin
 }
@@ -45,10 +49,15 @@ export class PluginLoader {
     return this.#bySpecifier.get(specifier) ?? this.#byName.get(specifier)
   }
 
-  async loadCallbacks({ require: required = [], ...attached }: Readonly<Record<string, string[]>>): Promise<void> {
-    // Files go before names, so that a name can stand for a plugin that a file further down defines.
-    const listed = Object.values(attached).flat()
-    for (const specifier of [...required, ...listed.filter(isPath), ...listed]) await this.load(specifier)
+  /** Loads every plugin that the settings list, for all stacks or for one. */
+  async loadCallbacks(settings: Settings): Promise<void> {
+    const isPlugin = (specifier: string): boolean => commandIn(specifier) === undefined
+    for (const { part } of pluginSettingsIn(settings)) {
+      const required = specifiersOf(part.callbacks?.require).filter(isPlugin)
+      const listed = listedIn(part.callbacks).filter(isPlugin)
+      // Files go before names, so that a name can stand for a plugin that a file further down defines.
+      for (const specifier of [...required, ...listed.filter(isPath), ...listed]) await this.load(specifier)
+    }
   }
 
   async load(specifier: string): Promise<LoadedPlugin> {
@@ -69,7 +78,9 @@ export class PluginLoader {
     const file = await this.#find(specifier)
     const known = this.loaded.find(({ origin }) => origin === file)
     const fallbackName = basename(specifier, isPath(specifier) ? extname(specifier) : '').replace(/^sfn-plugin-/, '')
-    return known ?? instantiate(await this.#sources.modules.defaultExport(file), file, fallbackName)
+    const load = async (): Promise<LoadedPlugin> =>
+      instantiate(await this.#sources.modules.defaultExport(file), file, fallbackName)
+    return known ?? runAsPlugin({ name: fallbackName, origin: file }, 'its start-up', load, { keepsErrors: true })
   }
 
   async #find(specifier: string): Promise<string> {
@@ -146,6 +157,13 @@ function flawIn(definition: Record<string, unknown>): string | undefined {
     if (!EXTENSION.test(extension)) return `its loader ${extension} is not named by an extension, such as .py`
     if (!isRecord(loader) || typeof (loader.run ?? loader.load) !== ('run' in loader ? 'string' : 'function'))
       return `its loader ${extension} has neither a run command nor a load function`
+  }
+  for (const [name, flag] of Object.entries(isRecord(definition.flags) ? definition.flags : {})) {
+    if (!isRecord(flag) || !['string', 'boolean'].includes(String(flag.type)))
+      return `its flag ${name} needs the type string or boolean`
+    if (flag.char) return `its flag ${name} has a char, which only the flags of its own commands may have`
+    const unknown = listOf(flag.commands).find((command) => !CORE_COMMANDS.some((core) => core === command))
+    if (unknown) return `its flag ${name} is for ${unknown}, which is not a command of sfn`
   }
   const commands = Object.entries(isRecord(definition.commands) ? definition.commands : {})
   const [command] = commands.find(([, entry]) => !isRecord(entry) || typeof entry.run !== 'function') ?? []

@@ -1,13 +1,13 @@
-import { formatPath, own } from '../support/data.ts'
+import { formatPath } from '../support/data.ts'
 import { badInput, listed } from '../support/errors.ts'
 import type { LoadedPlugin } from './loader.ts'
 
-/** A plugin's options, as its schema returns them. */
+/** A plugin's options, as its schema returns them. `at` leads to the stack whose options they are, if any. */
 export async function optionsFor(
   { name, definition }: LoadedPlugin,
-  sections: Readonly<Record<string, Record<string, unknown>>>,
+  given: Record<string, unknown>,
+  at: readonly string[] = [],
 ): Promise<Record<string, unknown>> {
-  const given = own(sections, name) ?? {}
   if (definition.options === undefined) return given
   if (typeof definition.options['~standard']?.validate !== 'function') {
     const fix = 'Use a schema from zod, valibot, ArkType or another Standard Schema library.'
@@ -17,7 +17,7 @@ export async function optionsFor(
   if (!result.issues) return result.value
   const problems = result.issues.map(({ path = [], message }) => {
     const keys = path.map((step) => String(typeof step === 'object' ? step.key : step))
-    return `${formatPath(['plugins', name, ...keys])}: ${message}`
+    return `${formatPath([...at, 'plugins', name, ...keys])}: ${message}`
   })
   throw badInput('SETTINGS_INVALID', listed(`The options of the plugin ${name} have problems:`, problems))
 }

@@ -23,6 +23,10 @@ export interface Host<Options = Record<string, unknown>> {
   readonly config: Settings
   /** This plugin's entry under `plugins` in the settings, as its schema returned it. */
   readonly options: Options
+  /** The options with a stack's own `plugins` entry laid over them. In a hook for one stack, `options` has these. */
+  optionsFor(stackName: string): Options
+  /** The values of the flags that this plugin declares under `flags`. */
+  readonly flags: CommandInput['flags']
   readonly ui: Ui
   readonly provider: StackReader
   /** Aborts on Ctrl-C. */
@@ -49,8 +53,11 @@ export interface Host<Options = Record<string, unknown>> {
   readData(file: string, content?: Uint8Array): Promise<DataFile>
   /** The templates that `--file` or the stack's settings name, parents first, before any hook has seen them. */
   readTemplates(of: { readonly stackName?: string; readonly file?: string }): Promise<TemplateFacts[]>
-  /** Applies the project's lint rules to the templates in hand. Give it a `before` event, for the real values. */
-  lint(of?: Pick<AnyFacts, 'template' | 'parameters'>): Promise<Finding[]>
+  /**
+   * Applies the project's lint rules to the templates in hand. Give it a `before` event, for the real values. In
+   * `review` it checks every stack of the plan, or the stack that `stackName` names.
+   */
+  lint(of?: Pick<AnyFacts, 'stackName' | 'template' | 'parameters'>): Promise<Finding[]>
 }
 
 type Handler<Event, Options> = (event: Event, host: Host<Options>) => unknown
@@ -76,12 +83,28 @@ type CommandHooks<Options> = HookPerCommand<'afterConfig', Options> &
   HookPerCommand<'applying', Options, ChangingCommand> &
   HookPerCommand<'progress', Options, ChangingCommand>
 
+/** The hooks of a plugin's own commands, such as `beforeOutputGet`. */
+type OwnCommandHooks<Options, Command extends string> = string extends Command
+  ? unknown
+  : {
+      [H in 'afterConfig' | 'before' | 'after' | 'failed' | 'finished' as `${H}${PascalCase<Command>}`]?: Handler<
+        HookEvents[H],
+        Options
+      >
+    }
+
 export interface CommandFlag {
   readonly type: 'string' | 'boolean'
   readonly description?: string
   readonly char?: string
   readonly multiple?: boolean
   readonly required?: boolean
+}
+
+/** A flag that a plugin adds to sfn's own commands. Where a command has a flag of that name, both read its value. */
+export interface PluginFlag extends Omit<CommandFlag, 'char'> {
+  /** By default, every command. */
+  readonly commands?: readonly CoreCommand[]
 }
 
 export interface CommandInput {
@@ -107,7 +130,9 @@ export type Resolver<Options = Record<string, unknown>> = (
   host: Host<Options>,
 ) => ResolvedValue | Promise<ResolvedValue>
 
-export type Plugin<Options = Record<string, unknown>> = GeneralHooks<Options> &
+/** `Command` is the names of the plugin's own commands, which `definePlugin` infers. */
+export type Plugin<Options = Record<string, unknown>, Command extends string = string> = GeneralHooks<Options> &
+  OwnCommandHooks<Options, NoInfer<Command>> &
   CommandHooks<Options> & {
     readonly name: string
     /** Leaves out the "Callback … starting / complete" lines. */
@@ -115,7 +140,9 @@ export type Plugin<Options = Record<string, unknown>> = GeneralHooks<Options> &
     /** A schema for the plugin's options, from zod, valibot, ArkType or any other Standard Schema library. */
     readonly options?: StandardSchemaV1<unknown, Options>
     /** By name. A space makes a subcommand: `'parameters lock'`. */
-    readonly commands?: Readonly<Record<string, PluginCommand<Options>>>
+    readonly commands?: Readonly<Record<Command, PluginCommand<Options>>>
+    /** By name, without the dashes. The values are in `host.flags`. */
+    readonly flags?: Readonly<Record<string, PluginFlag>>
     readonly ruleSets?: readonly RuleSet[]
     /** By the name that an account gives as its `provider`. */
     readonly providers?: Readonly<Record<string, Lazy<ProviderDefinition<Host<Options>>>>>
@@ -127,6 +154,8 @@ export type Plugin<Options = Record<string, unknown>> = GeneralHooks<Options> &
   }
 
 /** Gives a plugin its types. It does nothing else, so a plugin works as well without it. */
-export function definePlugin<Options = Record<string, unknown>>(plugin: Plugin<Options>): Plugin<Options> {
+export function definePlugin<Options = Record<string, unknown>, Command extends string = string>(
+  plugin: Plugin<Options, Command>,
+): Plugin<Options> {
   return plugin
 }

@@ -1,7 +1,8 @@
 import { dirname, join, resolve } from 'node:path'
-import { defined, listOf, mapValues } from '../support/data.ts'
+import { defined, mapValues } from '../support/data.ts'
 import { isDirectory, upwards } from '../support/files.ts'
 import { accountFor } from './accounts.ts'
+import { specifiersOf } from './callbacks.ts'
 import { findConfig, readConfig, type SettingsReaders } from './find.ts'
 import type { Config, Settings } from './types.ts'
 
@@ -45,7 +46,7 @@ function complete(config: Config, file: string | undefined, directory: string): 
     locations: config.locations ?? {},
     baseDirectory: resolve(directory, config.baseDirectory ?? defaultBaseDirectory(directory)),
     options: config.options ?? {},
-    callbacks: mapValues(config.callbacks ?? {}, (names) => listOf(names)),
+    callbacks: mapValues(config.callbacks ?? {}, specifiersOf),
     plugins: config.plugins ?? {},
     stacks: config.stacks ?? {},
     sandbox: config.sandbox ?? {},

@@ -93,8 +93,20 @@ const nestedShape: Record<string, z.ZodMiniType> = {
   stacks: mapOf(z.lazy(() => section(nestedShape))),
 }
 
+const callback: z.ZodMiniType = z.union(
+  [name, z.strictObject({ run: name })],
+  "expected a plugin's name or path, or { run: 'command' }",
+)
+const asList = z.transform((value: unknown) => (typeof value === 'string' || isRecord(value) ? [value] : value))
+
+const pluginShape: Record<string, z.ZodMiniType> = {
+  callbacks: mapOf(z.optional(z.pipe(asList, z.array(callback)))),
+  plugins: mapOf(mapOf(z.unknown())),
+}
+
 const stackShape: Record<string, z.ZodMiniType> = {
   ...nestedShape,
+  ...pluginShape,
   template: name,
   applyStacks: names,
   applyScopes: z.array(z.string()),
@@ -173,8 +185,7 @@ const config: z.ZodMiniType = section(
     protectData: z.boolean(),
     statefulTypes: names,
     requireEnv: z.boolean(),
-    callbacks: mapOf(z.optional(names)),
-    plugins: mapOf(mapOf(z.unknown())),
+    ...pluginShape,
     stacks,
     stackSets,
     lint: lintSection,

@@ -67,6 +67,12 @@ type Scalar = string | number | boolean
 /** A value, a list to join with commas, or a request to a resolver such as `{ ssm: '/path' }`. */
 export type ParameterSetting = Scalar | Scalar[] | Record<string, unknown>
 
+/** A plugin's name or path, or a shell command that runs as a hook. */
+export type Callback = string | { run: string }
+
+/** By `require`, `default`, a hook such as `before`, or a command's hook such as `beforeCreate`. */
+export type Callbacks = Record<string, Callback | Callback[]>
+
 export interface NestedStackSettings {
   parameters?: Record<string, ParameterSetting>
   compileParameters?: Record<string, Scalar | Scalar[]>
@@ -87,6 +93,10 @@ export interface StackSettings extends NestedStackSettings {
   location?: string
   /** Stacks that `deploy` finishes first, although nothing is taken from them. */
   dependsOn?: string[]
+  /** Hooks for this stack alone, which run after the general callbacks under the same key. */
+  callbacks?: Callbacks
+  /** Laid over the general options of each plugin, for this stack's hooks. */
+  plugins?: Record<string, Record<string, unknown>>
   /** Overrides the general `protectData` for this stack. */
   protectData?: boolean
 }
@@ -171,8 +181,7 @@ export interface Config {
   statefulTypes?: string[]
   /** Refuses to change stacks without `--env`. */
   requireEnv?: boolean
-  /** `require`, `default`, a hook such as `before`, or a command's hook such as `beforeCreate`. */
-  callbacks?: Record<string, string | string[]>
+  callbacks?: Callbacks
   plugins?: Record<string, Record<string, unknown>>
   stacks?: Record<string, StackSettings>
   stackSets?: Record<string, StackSetSettings>
@@ -191,6 +200,7 @@ export interface Settings extends Omit<Config, Section>, Required<Pick<Config, S
   environment?: Environment
   credentials: Account
   locations: Record<string, Account>
+  /** A `{ run }` entry is `run:` followed by its command. */
   callbacks: Record<string, string[]>
 }
 

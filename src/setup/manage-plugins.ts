@@ -3,8 +3,10 @@ import { join, resolve } from 'node:path'
 import { pluginLoader } from '../engine/context/plugin-set.ts'
 import { rubyReader } from '../engine/context/ruby-settings.ts'
 import type { Runtime } from '../engine/context/runtime.ts'
+import { pluginSettingsIn } from '../host/callbacks.ts'
 import { hooksOf } from '../host/hook-names.ts'
 import { type LoadedPlugin, PluginLoader, shortName } from '../host/loader.ts'
+import { specifiersOf } from '../settings/callbacks.ts'
 import { loadSettings, type SettingsFlags } from '../settings/load.ts'
 import type { Settings } from '../settings/types.ts'
 import { amend, asSfnError, badInput, messageOf } from '../support/errors.ts'
@@ -24,7 +26,7 @@ export interface PluginListing {
   readonly commands: string[]
   /** The extensions that the plugin has loaders for. Absent if it has no loaders. */
   readonly loaders?: string[]
-  /** The keys of `callbacks` that list it. */
+  /** The keys of `callbacks` that list it. A stack's own key reads `after of app`. */
   readonly attachedTo: string[]
 }
 
@@ -34,7 +36,7 @@ async function availablePlugins(
   settings: Settings,
   loader: PluginLoader = pluginLoader(runtime, settings),
 ): Promise<AvailablePlugin[]> {
-  await loader.loadCallbacks(settings.callbacks)
+  await loader.loadCallbacks(settings)
   const found = new Map(
     loader.loaded.map((plugin) => [plugin, plugin.origin === 'bundled' ? plugin.name : plugin.origin]),
   )
@@ -65,8 +67,10 @@ export async function listPlugins(runtime: Runtime, settings: Settings): Promise
     hooks: hooksOf(plugin.definition),
     commands: Object.keys(plugin.definition.commands ?? {}),
     ...(plugin.definition.loaders && { loaders: Object.keys(plugin.definition.loaders) }),
-    attachedTo: Object.keys(settings.callbacks).filter((key) =>
-      settings.callbacks[key]?.some((name) => loader.get(name) === plugin),
+    attachedTo: pluginSettingsIn(settings).flatMap(({ path, part }) =>
+      Object.entries(part.callbacks ?? {})
+        .filter(([, listed]) => specifiersOf(listed).some((name) => loader.get(name) === plugin))
+        .map(([key]) => (path.length > 0 ? `${key} of ${path.at(-1)}` : key)),
     ),
   }))
 }

@@ -70,6 +70,11 @@ export class Terminal implements Ui {
     return this.redact(text) !== text
   }
 
+  /** Whether `value` as a whole is a secret, even a secret that is too short to be hidden in text. */
+  isSecret(value: string): boolean {
+    return this.#redactor.has(value)
+  }
+
   /** Hides the secrets in text that is about to be stored, or escaped in a way that would disguise a secret. */
   redact(text: string): string {
     return this.#redactor.text(text)

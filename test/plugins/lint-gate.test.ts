@@ -90,3 +90,34 @@ test('the gate sees the template that an earlier hook put in place', async () =>
   )
   expect((await project.run('create app -f app.json')).stderr).toContain('aws/F3002')
 })
+
+test.each(['deploy', 'deploy --dry-run'])(
+  '`sfn %s` is stopped before its first stack, by every stack at fault',
+  async (line) => {
+    const bad = { template: 'app.json', parameters: { Name: 'NOT_OK' }, dependsOn: ['first'] }
+    const project = gated(
+      { 'app.json': named() },
+      { stacks: { first: { template: 'app.json' }, second: bad, third: bad } },
+    )
+    const { code, json } = await project.run(`${line} --json`)
+    expect([code, json.error.code]).toEqual([1, 'LINT_FAILED'])
+    expect(json.error.message.match(/\w+(?= does not pass lint)/g)).toEqual(['second', 'third'])
+    expect((await project.ok('list --json')).json).toEqual([])
+  },
+)
+
+test("the review follows a stack's own failOn", async () => {
+  const files = { 'app.json': { ...named(), Mappings: { Unused: { a: { b: 'c' } } } } }
+  const strict = { template: 'app.json', plugins: { 'lint-gate': { failOn: 'warning' } } }
+  const { stderr } = await gated(files, { stacks: { lax: { template: 'app.json' }, strict } }).run('deploy --dry-run')
+  expect(stderr.match(/\w+(?= does not pass lint)/g)).toEqual(['strict'])
+})
+
+test('for one stack, a value that an earlier hook corrects passes', async () => {
+  const lower = 'export default { beforeCreate({ parameters }) { parameters.Name = parameters.Name.toLowerCase() } }'
+  const project = gated(
+    { 'app.json': named(), 'lower.ts': lower },
+    { callbacks: { default: ['./lower.ts', 'lint-gate'] } },
+  )
+  expect((await project.ok('create app -f app.json -m Name=LOGS --json')).json.parameters.Name).toBe('logs')
+})

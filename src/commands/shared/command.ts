@@ -50,6 +50,8 @@ export type CommandClass = Omit<typeof SfnCommand, 'prototype'> &
 /** Parses flags, calls the engine or a query, and renders the result. Both are imported on use, for a fast start. */
 export abstract class SfnCommand extends Command {
   static override baseFlags = GLOBAL_FLAGS
+  /** The names of the flags that plugins have added to this command. */
+  static addedFlags: readonly string[] = []
   protected readonly runtime: Runtime
 
   constructor(argv: string[], config: Config, runtime: Runtime) {
@@ -66,7 +68,13 @@ export abstract class SfnCommand extends Command {
     const parsed = await this.parse().catch((error: unknown) => {
       throw usageError(error, this.ctor)
     })
-    const flags = Object.fromEntries(Object.entries(parsed.flags).map(([name, value]) => [camelCase(name), value]))
+    // A plugin's `--dry-run` must not read as the core's flag, on a command that has no such flag.
+    const { addedFlags } = this.ctor as unknown as CommandClass
+    const core = Object.entries(parsed.flags).filter(([name]) => !addedFlags.includes(name))
+    const flags = Object.fromEntries([
+      ...core.map(([name, value]) => [camelCase(name), value]),
+      ['written', parsed.flags],
+    ])
     terminal.mode.yes = Boolean(flags.yes)
     const typed: Typed = { args: parsed.args, argv: parsed.argv as string[], flags }
     const input = flags.env === undefined ? typed : await this.#inEnvironment(typed)

@@ -1,8 +1,8 @@
 import type { TemplateLoader } from '../../authoring/loader-contract.ts'
 import { type BoundLoader, Loaders } from '../../authoring/loaders.ts'
-import { inPlugin } from '../../host/dispatcher.ts'
 import type { LoadedPlugin } from '../../host/loader.ts'
 import type { Host, Plugin } from '../../host/plugin.ts'
+import { runAsPlugin } from '../../host/plugin-call.ts'
 import type { CommandLoader } from '../../settings/types.ts'
 import { untilAborted } from '../../support/abort.ts'
 import { badInput, SfnError } from '../../support/errors.ts'
@@ -63,7 +63,7 @@ function pluginLoader(context: Context, find: () => Promise<Offer>): BoundLoader
     } catch (thrown) {
       // An `SfnError` is about the user's template or values. Anything else is a fault of the plugin.
       if (thrown instanceof SfnError) throw thrown
-      return inPlugin<never>(plugin, `its loader, on ${subject}`, () => {
+      return runAsPlugin<never>(plugin, `its loader, on ${subject}`, () => {
         throw thrown
       })
     }

@@ -1,4 +1,4 @@
-import { inPlugin } from '../../host/dispatcher.ts'
+import { runAsPlugin } from '../../host/plugin-call.ts'
 import { formatPath } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
 import { plural } from '../../support/names.ts'
@@ -27,7 +27,7 @@ export async function translateTree(
     const children = await Promise.all(
       [...original.children].map(async ([id, child]) => ({ id, ...(await translate(child)) })),
     )
-    const { document, losses } = await inPlugin(plugin, `its translator ${target}`, () =>
+    const { document, losses } = await runAsPlugin(plugin, `its translator ${target}`, () =>
       translator.translate(template, new Map(children.map(({ id, tree }) => [id, tree.template]))),
     )
     const node = { name, file, nestPath, dialect, template: document as Template, locate: () => ({ file }) }

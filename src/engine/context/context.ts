@@ -1,12 +1,13 @@
+import type { PluginSettings } from '../../host/callbacks.ts'
 import type { LoadedPlugin } from '../../host/loader.ts'
-import type { Host } from '../../host/plugin.ts'
-import { locationOf } from '../../project/naming.ts'
+import type { CommandInput, Host } from '../../host/plugin.ts'
+import { locationOf, shortName } from '../../project/naming.ts'
 import type { ReadOnlyProvider } from '../../providers/access.ts'
 import type { Settings } from '../../settings/types.ts'
-import { defined } from '../../support/data.ts'
-import type { TemplateNode } from '../../template/tree.ts'
+import { defined, own } from '../../support/data.ts'
 import { prefixedTerminal } from '../../ui/prefixed-terminal.ts'
 import type { Terminal } from '../../ui/terminal.ts'
+import type { Subject } from '../subject.ts'
 import type { DryRunFlags } from './dry-run.ts'
 import type { PluginSet } from './plugin-set.ts'
 import type { Providers } from './providers.ts'
@@ -18,6 +19,8 @@ import type { EnvironmentFlags } from './settings.ts'
 export interface CommonFlags extends EnvironmentFlags, DryRunFlags {
   readonly sandbox?: boolean | undefined
   readonly allowDataLoss?: boolean | undefined
+  /** Every flag of the command line by its written name, the flags that plugins bring included. */
+  readonly written?: CommandInput['flags'] | undefined
 }
 
 /** What the steps of one command share. A context is frozen, and `forStack` derives another. */
@@ -39,8 +42,8 @@ export interface Context {
   /** Set for one of several stacks. `isElsewhere` says that the stack has another location than the command. */
   readonly member?: { readonly isElsewhere: boolean }
   provider(location?: string): Promise<ReadOnlyProvider>
-  /** `tree` is the templates in hand, which `host.lint` checks. */
-  hostFor(plugin: LoadedPlugin, tree?: TemplateNode): Host
+  /** `subject` decides whose options the plugin gets, and which templates `host.lint` checks. */
+  hostFor(plugin: LoadedPlugin, subject?: Subject): Host
 }
 
 export function withSettings(context: Context, changes: Partial<Settings>): Context {
@@ -56,6 +59,17 @@ export function forStack(context: Context, stackName: string): Context {
     terminal: prefixedTerminal(context.runtime.terminal, stackName),
     member: { isElsewhere: location !== context.settings.location },
   })
+}
+
+/** The callbacks and the plugin options of one stack, or of one stack set under a `stack-set` command. */
+export function pluginSettingsOf(
+  { settings, command }: Context,
+  nameOrId: string | undefined,
+): PluginSettings | undefined {
+  if (nameOrId === undefined) return undefined
+  const entries = command.startsWith('stack-set') ? settings.stackSets : settings.stacks
+  // Until the `afterConfig` hooks have run, the entries have their names without the environment's prefix.
+  return own(entries, nameOrId.split('/')[1] ?? nameOrId) ?? own(entries, shortName(settings, nameOrId))
 }
 
 export function shouldPoll({ flags, settings }: Context): boolean {

@@ -1,6 +1,6 @@
-import { inPlugin } from '../../host/dispatcher.ts'
 import type { LoadedPlugin } from '../../host/loader.ts'
 import type { Host, Plugin } from '../../host/plugin.ts'
+import { runAsPlugin } from '../../host/plugin-call.ts'
 import type { Lazy, ProviderDefinition, Translator } from '../../host/provider-plugin.ts'
 import { own } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
@@ -47,7 +47,7 @@ export async function offered<Kind extends keyof Offers>(
     throw badInput('PROVIDER_UNKNOWN', `There is no ${what} named ${name}.`, fix)
   }
   const lazy = offersOf(plugin)[name] as Lazy<Offers[Kind]>
-  return { plugin, offer: typeof lazy === 'function' ? await inPlugin(plugin, `its ${what} ${name}`, lazy) : lazy }
+  return { plugin, offer: typeof lazy === 'function' ? await runAsPlugin(plugin, `its ${what} ${name}`, lazy) : lazy }
 }
 
 export async function dialectNamed(context: Context, provider = CLOUDFORMATION.provider): Promise<Dialect> {

@@ -8,6 +8,7 @@ import type { ResourceChange } from '../../providers/resource-change.ts'
 import type { StackEvent, StackTree } from '../../providers/stack.ts'
 import { isAboutTheStack } from '../../providers/status.ts'
 import { accountFor } from '../../settings/accounts.ts'
+import { listOf } from '../../support/data.ts'
 import { CLOUDFORMATION } from '../../template/cloudformation.ts'
 import type { Context } from '../context/context.ts'
 import { hasData, holdsDataIn, tryReadDeployed } from '../predict/stack.ts'
@@ -54,11 +55,15 @@ async function removalPlan(
   removalsIn: (scope: RemovalScope) => ResourceChange[],
 ): Promise<StackPlan> {
   // Only the templates tell what is retained, so they are read where that matters: in a stack that holds data.
-  const { templates } = hasData(context, stack) ? await tryReadDeployed(context, stack) : {}
+  const { templates, unreadable } = hasData(context, stack) ? await tryReadDeployed(context, stack) : {}
   const evaluated = templates && evaluateDeployed({ stack, templates }, await (await context.provider()).region())
   const changes = removalsIn({ stack, evaluated, holdsData: holdsDataIn(context) })
   const { provider = CLOUDFORMATION.provider } = accountFor(context.settings)
   const incomplete =
     provider === CLOUDFORMATION.provider ? undefined : `sfn does not know which types of ${provider} hold data.`
-  return stackPlan(context, { stackName: stack.name, stack }, { ...NO_CHANGES, changes, action, incomplete })
+  return stackPlan(
+    context,
+    { stackName: stack.name, stack },
+    { ...NO_CHANGES, changes, action, incomplete, notes: listOf(unreadable) },
+  )
 }

@@ -1,4 +1,4 @@
-import { inPlugin } from '../../host/dispatcher.ts'
+import { runAsPlugin } from '../../host/plugin-call.ts'
 import { matching } from '../../parameters/addresses.ts'
 import type { Choice } from '../../parameters/choose.ts'
 import { outputRequestIn } from '../../project/references.ts'
@@ -45,7 +45,7 @@ export async function fromSetting(
     )
   }
   const { name, resolve, plugin } = found
-  const resolving = inPlugin(plugin, `its resolver ${name}, for ${address}`, async () => {
+  const resolving = runAsPlugin(plugin, `its resolver ${name}, for ${address}`, async () => {
     const result = await resolve(setting, context.hostFor(plugin))
     const { value, secret = false } = isRecord(result) ? result : { value: result }
     if (value === undefined || value === null) throw new Error('it returned no value.')

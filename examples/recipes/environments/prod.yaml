@@ -1,0 +1,4 @@
+stacks:
+  app:
+    callbacks:
+      afterDeploy: { run: 'echo "$SFN_STACK is live at $SFN_OUTPUT_Url"' }
