@@ -107,7 +107,8 @@ export default defineConfig({
   /*
    * A plugin's hooks run only where it is listed: under `default` for every hook, `before` for that hook of
    * every command, or `beforeCreate` for that one. `require` loads a plugin and attaches nothing.
-   * An entry is a bundled plugin, a package, or a path such as './callbacks/audit.ts'.
+   * An entry is a bundled plugin, a package, a path such as './callbacks/audit.ts', or { run: 'a shell command' }.
+   * An entry of `stacks` may have `callbacks` and `plugins` of its own.
    */
   callbacks: {
     // default: ['stack-policy'],

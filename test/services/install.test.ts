@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { describe, expect, it } from 'vitest'
 import { Project, ROOT } from '../support/project.ts'
+import { templateWith } from '../support/templates.ts'
 
 /** Runs a program as a user would, with nothing of the npm run that started the tests. */
 function run(project: Project, cwd: string, command: string, ...args: string[]) {
@@ -74,5 +75,18 @@ describe('installed into an empty folder', () => {
     install(pack(project, join(ROOT, 'examples', 'plugin-package')))
     project.write({ '.sfn.ts': project.read('.sfn.ts').replace('default: [', "default: ['notify', ") })
     expect(sfn('destroy app --sandbox --yes').stderr).toContain('notify: app is DELETE_COMPLETE')
+
+    cpSync(join(ROOT, 'examples', 'recipes'), project.path('recipes'), { recursive: true })
+    const recipes = ['keep-roles', 'cost', 'event-log', 'summary', 'lock', 'ticket'].map(
+      (name) => `./recipes/${name}.ts`,
+    )
+    const app = { template: './topic.json', callbacks: { afterDeploy: { run: 'echo "$SFN_STACK" > ran.txt' } } }
+    project.write({
+      'recipes.json': { callbacks: { default: recipes }, stacks: { app } },
+      'topic.json': templateWith(),
+    })
+    expect(sfn('deploy --sandbox --config recipes.json --ticket T-1').stderr).toContain('Deploy succeeded: app created')
+    expect(JSON.parse(sfn('describe app --sandbox --json').stdout).tags.ticket).toBe('T-1')
+    expect(project.read('ran.txt')).toBe('app\n')
   })
 })
