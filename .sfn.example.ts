@@ -50,6 +50,10 @@ export default defineConfig({
   // statefulTypes: ['Acme::Vault::*'],
   // requireEnv: true,
 
+  /* The name that stacks are tagged with, and whether `sfn deploy` removes what the files no longer give. */
+  // project: 'shop',
+  // reconcile: true,
+
   /* For every stack. */
   options: {
     // capabilities: ['CAPABILITY_IAM'],
@@ -72,6 +76,7 @@ export default defineConfig({
     // app: { template: 'computes', applyStacks: ['network'], parameters: { SshKeyName: 'ops' } },
     // workers: { template: 'workers', compileParameters: { queues: 3 }, mappings: { Vpc: 'VpcId' } },
     // platform: { template: 'platform', applyStacks: ['network'], applyScopes: ['Web'] },
+    // edge: { template: 'edge', region: 'us-east-1', keep: ['DesiredCount'] },
     // cdn: { template: 'cdn', location: 'west', dependsOn: ['app'], options: { timeout: 60 } },
   },
 

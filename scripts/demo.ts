@@ -14,7 +14,7 @@ const STEPS: readonly { say: string; run: string; exitCode?: number }[] = [
     run: 'update app --parameters TableName=invoices --defaults --yes --allow-data-loss',
     exitCode: 1,
   },
-  { say: 'Delete both.', run: 'destroy app network --yes' },
+  { say: 'Delete both.', run: 'destroy app network --yes --allow-data-loss' },
 ]
 
 const cwd: string = mkdtempSync(join(tmpdir(), 'sfn-demo-'))

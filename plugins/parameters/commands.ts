@@ -5,7 +5,15 @@ import { type CommandInput, type Host, SfnError, writeAtomically } from 'sfn-ts'
 import { badInput, ifMissing, messageOf } from '../shared/errors.ts'
 import { edited } from './editor.ts'
 import * as encryption from './encryption.ts'
-import { chosenDestination, filesIn, folderOf, isParameterFile, isRuby, onlyOne } from './folder.ts'
+import {
+  chosenDestination,
+  environmentFolderOf,
+  filesIn,
+  folderOf,
+  isParameterFile,
+  isRuby,
+  onlyOne,
+} from './folder.ts'
 import { settingsIn } from './formats.ts'
 import type { Options } from './options.ts'
 import { dataIn, isProgram, keyFor, lockOf, openFile, type ParameterFile } from './parameter-file.ts'
@@ -23,7 +31,8 @@ const SKELETONS: Readonly<Record<string, string>> = {
 }
 
 export async function list(_: CommandInput, host: Host<Options>): Promise<{ files: Omit<Outcome, 'changed'>[] }> {
-  const paths = [...(await filesIn(folderOf(host))).values()].flat().filter((path) => !isRuby(path))
+  const listings = await Promise.all([folderOf(host), environmentFolderOf(host) ?? []].flat().map(filesIn))
+  const paths = listings.flatMap((files) => [...files.values()].flat()).filter((path) => !isRuby(path))
   const files = await Promise.all(paths.map(async (file) => ({ file, locked: Boolean(await lockOf(file, host)) })))
   if (files.length === 0) host.ui.info(`There are no parameter files in ${folderOf(host)}.`)
   for (const { file, locked } of files) host.ui.print(`${locked ? 'locked' : 'plain '}  ${relative(host.cwd, file)}`)
@@ -73,7 +82,7 @@ async function pathFor({ args }: CommandInput, host: Host<Options>): Promise<str
   const name =
     args.name ?? (host.options.mode === 'infrastructure' ? (chosenDestination(host) ?? 'default') : undefined)
   if (!name) throw badInput('USAGE', 'Name a stack or a file.', 'For example: sfn parameters show app')
-  const folder = folderOf(host)
+  const folder = environmentFolderOf(host) ?? folderOf(host)
   const isPath = basename(name) !== name
   if (isParameterFile(name)) {
     const path = isPath || existsSync(resolve(host.cwd, name)) ? resolve(host.cwd, name) : join(folder, name)

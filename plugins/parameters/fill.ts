@@ -1,13 +1,13 @@
 import type { AfterConfigEvent, BeforeEvent, Host, SfnError, StackSettings } from 'sfn-ts'
 import { badInput, hasCode, messageOf } from '../shared/errors.ts'
-import { chosenDestination, filesIn, folderOf, onlyOne } from './folder.ts'
+import { chosenDestination, environmentFolderOf, filesIn, folderOf, onlyOne } from './folder.ts'
 import { mappingsOf, pairsOf } from './mappings.ts'
 import { loose } from './names.ts'
 import type { Options } from './options.ts'
 
-const FOR_EVERY_STACK: readonly string[] = ['deploy', 'status', 'destroy', 'graph', 'build']
+const FOR_EVERY_STACK: readonly string[] = ['deploy', 'status', 'destroy', 'graph', 'build', 'diff', 'drift']
 /** These commands work on what is deployed, so they must not need the key of a locked file. */
-const NEED_NO_FILE: readonly string[] = ['describe', 'events', 'inspect', 'drift', 'recover', 'destroy']
+const NEED_NO_FILE: readonly string[] = ['describe', 'events', 'inspect', 'drift', 'recover', 'destroy', 'outputs']
 const STACK_NAME = /^[A-Za-z][A-Za-z0-9-]*$/
 const DEPLOYING: readonly string[] = ['create', 'update', 'plan', 'realize', 'deploy']
 
@@ -25,7 +25,9 @@ export async function fillStacks({ command, stackName, config }: AfterConfigEven
   if (stackName === undefined ? !FOR_EVERY_STACK.includes(command) : NEED_NO_FILE.includes(command)) return
   const refusals = new Map<string, SfnError>()
   refusalsByFolder.set(folderOf(host), refusals)
-  const files = await filesFor(stackName?.split('/')[1] ?? stackName, host)
+  // The files are read strongest first, since what the settings already say beats each further file.
+  const folders = [environmentFolderOf(host), folderOf(host)].filter((folder) => folder !== undefined)
+  const files = await filesFor(stackName?.split('/')[1] ?? stackName, folders, host)
   if (files.length === 0) return
   const { readSettings } = await import('./parameter-file.ts')
   const read = async ([name, file]: [string, string]): Promise<[string, StackSettings]> => {
@@ -36,7 +38,7 @@ export async function fillStacks({ command, stackName, config }: AfterConfigEven
       if (refusal) refusals.set(name, refusal)
       return [name, settings]
     } catch (error) {
-      if (command !== 'destroy' || !hasCode(error, 'KEY_REQUIRED')) throw error
+      if (!NEED_NO_FILE.includes(command) || !hasCode(error, 'KEY_REQUIRED')) throw error
       host.ui.warn(`${messageOf(error)} What ${name} depends on is not known.`)
       return [name, {}]
     }
@@ -47,22 +49,26 @@ export async function fillStacks({ command, stackName, config }: AfterConfigEven
 }
 
 /** The named stack with its file or, without a name, every stack that has a file. */
-async function filesFor(stackName: string | undefined, host: Host<Options>): Promise<[string, string][]> {
-  const folder = folderOf(host)
-  const files = await filesIn(folder)
+async function filesFor(
+  stackName: string | undefined,
+  folders: readonly string[],
+  host: Host<Options>,
+): Promise<[string, string][]> {
+  const listings = await Promise.all(folders.map(filesIn))
+  const names = [...new Set(listings.flatMap((files) => [...files.keys()]))]
   const isInfrastructure = host.options.mode === 'infrastructure'
   const destination = chosenDestination(host)
-  if (isInfrastructure && destination && !files.has(destination)) {
-    const fix = files.size > 0 ? `There are ${[...files.keys()].join(', ')}.` : undefined
-    throw badInput('FILE_NOT_FOUND', `${folder} has no file for the destination ${destination}.`, fix)
+  if (isInfrastructure && destination && !names.includes(destination)) {
+    const fix = names.length > 0 ? `There are ${names.join(', ')}.` : undefined
+    throw badInput('FILE_NOT_FOUND', `${folderOf(host)} has no file for the destination ${destination}.`, fix)
   }
-  const every = isInfrastructure
-    ? Object.keys(host.config.stacks)
-    : [...files.keys()].filter((name) => STACK_NAME.test(name))
-  return (stackName === undefined ? every : [stackName]).flatMap((name): [string, string][] => {
-    const file = onlyOne(files.get(isInfrastructure ? (destination ?? 'default') : name))
-    return file ? [[name, file]] : []
-  })
+  const every = isInfrastructure ? Object.keys(host.config.stacks) : names.filter((name) => STACK_NAME.test(name))
+  return (stackName === undefined ? every : [stackName]).flatMap((name) =>
+    listings.flatMap((files): [string, string][] => {
+      const file = onlyOne(files.get(isInfrastructure ? (destination ?? 'default') : name))
+      return file ? [[name, file]] : []
+    }),
+  )
 }
 
 /**

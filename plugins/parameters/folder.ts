@@ -10,6 +10,12 @@ export function folderOf({ config, options }: Host<Options>): string {
   return resolve(config.directory, options.directory ?? options.mode)
 }
 
+/** The folder whose files are laid over the others in the selected environment, if an environment is selected. */
+export function environmentFolderOf(host: Host<Options>): string | undefined {
+  const { environment } = host.config
+  return environment && join(folderOf(host), environment.name)
+}
+
 /** The name of the file that infrastructure mode reads, if the user has chosen a destination. */
 export function chosenDestination({ options, env }: Host<Options>): string | undefined {
   return options.destination ?? (env.SFN_PARAMETERS_DESTINATION || undefined)

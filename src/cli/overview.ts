@@ -3,7 +3,7 @@ import { columns, lines, styled, type Text } from '../ui/text.ts'
 
 const GROUPS: Readonly<Record<string, readonly string[]>> = {
   'Change stacks': ['create', 'update', 'destroy', 'plan', 'realize', 'deploy', 'recover', 'stack-set'],
-  'Look at stacks': ['list', 'describe', 'events', 'inspect', 'diff', 'drift', 'status'],
+  'Look at stacks': ['list', 'describe', 'outputs', 'events', 'inspect', 'diff', 'drift', 'status'],
   'Work on templates': ['print', 'validate', 'lint', 'guard', 'graph', 'trace', 'build'],
   'Set up': ['init', 'conf', 'plugins', 'autocomplete'],
 }

@@ -1,6 +1,5 @@
 import { Flags } from '@oclif/core'
-import { badInput } from '../support/errors.ts'
-import { optionalArg } from './shared/args.ts'
+import { checkNamedOrAll, optionalArg } from './shared/args.ts'
 import { type Input, type Result, SfnCommand } from './shared/command.ts'
 import { POLL_FLAGS, RUN_FLAGS } from './shared/flags.ts'
 import { GUARD_FLAGS } from './shared/plan-flags.ts'
@@ -19,13 +18,7 @@ export default class Destroy extends SfnCommand {
   }
 
   protected async execute({ argv, flags }: Input<typeof Destroy>): Promise<Result> {
-    if (Boolean(flags.all) === argv.length > 0) {
-      throw badInput(
-        'USAGE',
-        'Name the stacks to delete, or add --all, but not both.',
-        '`sfn destroy --help` has examples.',
-      )
-    }
+    checkNamedOrAll(argv, flags.all, 'destroy')
     if (flags.all) {
       const [{ destroyProject }, { projectResult }] = await Promise.all([
         import('../engine/routes/destroy.ts'),

@@ -14,8 +14,8 @@ export default class Init extends SfnCommand {
       ...result.created.map((file) => `Created ${file}`),
       ...result.kept.map((file) => `Kept your ${file}`),
       `\nTry it with no account, in ${result.directory}:`,
-      '  sfn create network --sandbox',
-      '  sfn create app --apply-stack network --sandbox',
+      '  sfn deploy --dry-run --sandbox',
+      '  sfn deploy --sandbox',
     ]
     return { json: result, text: lines.join('\n') }
   }

@@ -1,12 +1,12 @@
 import { checkRequiredFlags } from '../host/flags.ts'
 import type { Host } from '../host/plugin.ts'
-import { shortName, spellOut } from '../project/naming.ts'
+import { regionalLocation, shortName, spellOut } from '../project/naming.ts'
 import type { ReadOnlyProvider } from '../providers/access.ts'
 import { AwsClients } from '../providers/aws/clients.ts'
 import { hideKeys } from '../providers/aws/credentials.ts'
 import type { Provider } from '../providers/provider.ts'
 import { applyFlags, recheckSettings } from '../settings/load.ts'
-import type { Account, ProviderAccount, Settings } from '../settings/types.ts'
+import type { Account, ProviderAccount, Settings, StackSettings } from '../settings/types.ts'
 import { own } from '../support/data.ts'
 import { styled } from '../ui/text.ts'
 import type { CommonFlags, Context } from './context/context.ts'
@@ -48,7 +48,7 @@ export async function runCommand<T>(
   work: (context: Context) => Promise<T>,
 ): Promise<T> {
   const { terminal, env } = runtime
-  const settings = await settingsFor(runtime, invocation.flags)
+  const settings = await settingsFor(runtime, invocation.flags, (message) => terminal.warn(message))
   const sandbox = Boolean(invocation.flags.sandbox) || /^(?:1|true|yes)$/i.test(env.SFN_SANDBOX ?? '')
   if (sandbox) {
     settings.nestingBucket ??= SANDBOX_BUCKET
@@ -117,9 +117,11 @@ async function configure(context: Context, { action, stackName }: Subject): Prom
 /** A command for one stack works where that stack lives, unless `--location` says otherwise. */
 function enterProject(settings: Settings, { command, stackName = '', flags }: Invocation, { cwd }: Runtime): void {
   const entries = command.startsWith('stack-set') ? settings.stackSets : settings.stacks
-  const location = flags.location ?? own(entries, shortName(settings, stackName))?.location
+  const entry: StackSettings | undefined = own(entries, shortName(settings, stackName))
+  const location = flags.location ?? entry?.location ?? settings.location
   spellOut(settings)
-  if (location !== undefined && location !== settings.location) {
-    applyFlags(settings, { location, region: flags.region, profile: flags.profile }, cwd)
+  if (location !== settings.location || entry?.region) {
+    const regional = entry?.region && regionalLocation(settings, location, entry.region)
+    applyFlags(settings, { location: regional || location, region: flags.region, profile: flags.profile }, cwd)
   }
 }

@@ -24,7 +24,7 @@ export type ChangingCommand = (typeof CHANGING_COMMANDS)[number]
 export const CORE_COMMANDS = [
   ...CHANGING_COMMANDS,
   'stack-set describe',
-  ...(['list', 'describe', 'events', 'inspect', 'diff', 'drift', 'status', 'graph'] as const),
+  ...(['list', 'describe', 'outputs', 'events', 'inspect', 'diff', 'drift', 'status', 'graph'] as const),
   ...(['print', 'validate', 'lint', 'guard', 'trace', 'build', 'init', 'conf', 'plugins', 'autocomplete'] as const),
 ] as const
 export type CoreCommand = (typeof CORE_COMMANDS)[number]
@@ -88,6 +88,7 @@ interface BeforeFacts {
   inspect: { readonly stackName: string }
   graph: TemplateFacts
   describe: { readonly stackName: string }
+  outputs: { readonly stackName: string }
   events: { readonly stackName: string }
   print: TemplateFacts
   validate: TemplateFacts
@@ -109,6 +110,7 @@ interface AfterFacts {
   inspect: ExistingStack
   graph: Readonly<TemplateFacts>
   describe: ExistingStack
+  outputs: ExistingStack
   events: { readonly stackName: string; readonly stack: Stack }
   print: Readonly<TemplateFacts>
   validate: Readonly<TemplateFacts>

@@ -1,15 +1,18 @@
 import { basename, extname, join } from 'node:path'
 import { distance } from 'fastest-levenshtein'
 import { globSync } from 'tinyglobby'
+import { accountFor } from '../settings/accounts.ts'
 import { readData } from '../settings/read-data.ts'
 import { validateEnvironment } from '../settings/schema.ts'
 import type { EnvironmentConfig, Settings } from '../settings/types.ts'
-import { defined, isRecord, own } from '../support/data.ts'
+import { defined, isRecord, own, type Path } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
 import { extensionGlob } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader } from '../support/modules.ts'
 import { didYouMean, loosen, suggesting } from '../support/names.ts'
+import { recordFormerAccounts } from './former-accounts.ts'
 import { overlaid, overlaidStacks } from './layering.ts'
+import { overlaySettings } from './overlay.ts'
 
 const FOLDER = 'environments'
 const EXTENSIONS: readonly string[] = [...MODULE_EXTENSIONS, '.json', '.yaml', '.yml']
@@ -33,12 +36,22 @@ export function environmentNames(settings: Settings): string[] {
   ]
 }
 
-/** Lays the common files over the settings, in the order of their names, and the environment's own over those. */
-export async function enterEnvironment(settings: Settings, name: string, modules: ModuleLoader): Promise<void> {
+/**
+ * Lays the common files over the settings, in the order of their names, and the environment's own file over those.
+ * Returns the warnings.
+ */
+export async function enterEnvironment(settings: Settings, name: string, modules: ModuleLoader): Promise<string[]> {
   const files = filesOf(settings)
+  const withoutOverlays = { ...settings }
+  const warnings: string[] = []
   let values: Record<string, unknown> = { name }
   for (const file of [...files.filter(isCommon), ownFile(settings, files, name)]) {
-    const { stacks, stackSets, ...rest } = await readEnvironment(settings, file, modules)
+    const {
+      environment: { stacks, stackSets, ...rest },
+      where,
+    } = await readEnvironment(file, modules)
+    warnings.push(...overlaySettings(settings, rest, where))
+    checkLocation(settings, rest.location, where)
     values = overlaid(values, rest)
     settings.stacks = overlaidStacks(settings.stacks, stacks)
     if (stackSets) settings.stackSets = overlaidStacks(settings.stackSets, stackSets)
@@ -46,6 +59,22 @@ export async function enterEnvironment(settings: Settings, name: string, modules
   const { location, stackNamePrefix, logicalNamePrefix } = values as EnvironmentConfig
   Object.assign(settings, defined({ location }))
   settings.environment = { name, values, ...defined({ stackNamePrefix, logicalNamePrefix }) }
+  recordFormerAccounts(settings, withoutOverlays)
+  return warnings
+}
+
+/** In an environment's file, `region` and `profile` look like settings, but are only values for templates. */
+export function misleadingValues(settings: Settings, env: NodeJS.ProcessEnv): string[] {
+  const { region = env.AWS_REGION || env.AWS_DEFAULT_REGION, profile = env.AWS_PROFILE } = accountFor(settings)
+  return Object.entries({ region, profile }).flatMap(([key, inForce]) => {
+    const value = own(settings.environment?.values, key)
+    if (typeof value !== 'string' || value === inForce) return []
+    const actual = inForce ? `sfn works with the ${key} ${inForce}` : `sfn does not use that ${key}`
+    const fix = `To use it, write credentials: { ${key}: ${value} } there.`
+    return [
+      `${key}: ${value} in the environment ${settings.environment?.name} is only a value for templates, and ${actual}. ${fix}`,
+    ]
+  })
 }
 
 function ownFile(settings: Settings, files: readonly string[], name: string): string {
@@ -59,7 +88,10 @@ function ownFile(settings: Settings, files: readonly string[], name: string): st
   throw badInput('ENVIRONMENT_UNKNOWN', `There is no environment named ${name}.`, didYouMean(name, names) ?? all)
 }
 
-async function readEnvironment(settings: Settings, file: string, modules: ModuleLoader): Promise<EnvironmentConfig> {
+async function readEnvironment(
+  file: string,
+  modules: ModuleLoader,
+): Promise<{ environment: EnvironmentConfig; where(path: Path): string }> {
   const { value, where } = await readData(modules, file)
   if (value !== null && !isRecord(value)) {
     throw badInput(
@@ -83,8 +115,11 @@ async function readEnvironment(settings: Settings, file: string, modules: Module
       )
     }
   }
-  const { location } = environment
-  if (location === undefined || own(settings.locations, location)) return environment
+  return { environment, where }
+}
+
+function checkLocation(settings: Settings, location: string | undefined, where: (path: Path) => string): void {
+  if (location === undefined || own(settings.locations, location)) return
   const message = suggesting(`there is no location named ${location}.`, location, Object.keys(settings.locations))
   throw badInput(
     'LOCATION_UNKNOWN',

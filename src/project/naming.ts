@@ -5,6 +5,8 @@ import { defined, mapValues, own } from '../support/data.ts'
 import { loosen } from '../support/names.ts'
 import { formatReference, isProjectStack, outputRequestIn, parseReference, type StackReference } from './references.ts'
 
+const MAIN_LOCATION = 'default'
+
 type Rename = (reference: StackReference) => StackReference
 
 export function prefixOf({ environment }: Settings): string {
@@ -52,16 +54,20 @@ export function renamedOutput(written: string, rename: Rename): string {
 export function spellOut(settings: Settings): void {
   const prefix = prefixOf(settings)
   const { stacks, stackSets = {} } = settings
-  const isScattered = [...Object.values(stacks), ...Object.values(stackSets)].some(({ location }) => location)
+  const isScattered = [...Object.values(stacks), ...Object.values(stackSets)].some(
+    ({ location, region }: StackSettings) => location ?? region,
+  )
   if (!prefix && !isScattered) return
   const home = isScattered ? (settings.location ?? nameMainLocation(settings)) : undefined
+  const placeOf = ({ location = home, region }: StackSettings = {}): string | undefined =>
+    region ? regionalLocation(settings, location, region) : location
   const byLooseName = new Map(Object.keys(stacks).map((name) => [loosen(name), name]))
 
   const spelt = <Stack extends StackSettings>([key, stack]: [string, Stack]): [string, Stack] => {
-    const here = stack.location ?? home
+    const here = placeOf(stack)
     const rename: Rename = (reference) => {
       if (!isProjectStack(settings, reference)) return reference
-      const there = stacks[reference.name]?.location ?? home
+      const there = placeOf(stacks[reference.name])
       return { name: prefix + reference.name, location: there === here ? undefined : there }
     }
     // A mapping may spell a stack loosely, as `my_network`.
@@ -82,9 +88,22 @@ export function spellOut(settings: Settings): void {
   if (settings.stackSets) settings.stackSets = Object.fromEntries(spelledSets)
 }
 
+/** Adds the location that a stack's own `region` stands for: `base` in that region, under the name `base@region`. */
+export function regionalLocation(settings: Settings, base: string | undefined, region: string): string {
+  const name = `${base ?? MAIN_LOCATION}@${region}`
+  settings.locations[name] ??= { provider: 'aws', ...accountFor(settings, base), region }
+  return name
+}
+
+/** The parts of a location's name that `regionalLocation` has made up. Any other name is its own base. */
+export function splitLocation(location: string | undefined): { base: string | undefined; region?: string | undefined } {
+  const [, base = location, region] = /^(.+)@([\w-]+)$/.exec(location ?? '') ?? []
+  return { base, region }
+}
+
 /** A stack in another location needs a name by which to reach those that use `credentials`. */
 function nameMainLocation({ locations }: Settings): string {
-  let name = 'default'
+  let name = MAIN_LOCATION
   while (own(locations, name)) name += '-credentials'
   locations[name] = {}
   return name

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit'
-import { badInput } from '../support/errors.ts'
+import { badInput, type SfnError } from '../support/errors.ts'
 import { didYouMean } from '../support/names.ts'
 import { isStack } from './nested.ts'
 import type { Stack, StackReader, StackResource, StackTree } from './stack.ts'
@@ -10,6 +10,10 @@ const CONCURRENT_READS = 4
 export async function requireStack(reader: StackReader, name: string): Promise<Stack> {
   const stack = await reader.findStack(name)
   if (stack) return stack
+  throw await noSuchStack(reader, name)
+}
+
+export async function noSuchStack(reader: StackReader, name: string): Promise<SfnError> {
   // The list only serves to suggest a name, and the caller may not be allowed to list stacks.
   const others = await reader.listStacks().catch(() => [])
   const fix = didYouMean(
@@ -17,7 +21,7 @@ export async function requireStack(reader: StackReader, name: string): Promise<S
     others.filter(({ parentId }) => !parentId).map((other) => other.name),
   )
   const message = `There is no stack named ${name} in ${await reader.region()}.`
-  throw badInput('STACK_NOT_FOUND', message, fix ?? '`sfn list` shows the stacks there.')
+  return badInput('STACK_NOT_FOUND', message, fix ?? '`sfn list` shows the stacks there.')
 }
 
 export function readStackTree(reader: StackReader, root: Stack): Promise<StackTree> {

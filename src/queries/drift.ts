@@ -4,8 +4,10 @@ import { hasDrifted, type TreeDrift } from '../changes/drift.ts'
 import type { EvaluatedStack } from '../changes/evaluated.ts'
 import { withoutSecrets } from '../changes/secret-flow.ts'
 import { holdsSecret } from '../changes/values.ts'
+import { checkFlagsApply } from '../engine/approve/target.ts'
 import type { Context } from '../engine/context/context.ts'
 import { runAfter, runGuard } from '../engine/hooks.ts'
+import { forEachStack, projectStacks } from '../engine/resolve/project.ts'
 import { readStack } from '../engine/resolve/read-stack.ts'
 import { checkIsRoot } from '../engine/resolve/states.ts'
 import { abilityOf, type DriftDetector } from '../providers/abilities.ts'
@@ -15,8 +17,22 @@ import { DELETED, isInProgress, wayOut } from '../providers/status.ts'
 import { badInput, hasCode, messageOf } from '../support/errors.ts'
 import { NESTED_STACK } from '../template/document.ts'
 
+const UNCHECKABLE: readonly string[] = ['STACK_NOT_FOUND', 'STACK_BUSY', 'PROVIDER_UNSUPPORTED', 'SERVICE_REFUSED']
 const CONCURRENT_DETECTIONS = 4
 const SECRET_REFERENCE: RegExp = /\{\{resolve:(?:secretsmanager|ssm-secure):/
+
+/** Checks the project's stacks side by side. A stack that is missing or busy is reported, and does not stop the others. */
+export async function detectProjectDrift(context: Context): Promise<Map<string, TreeDrift>> {
+  const drifts = await forEachStack(context, projectStacks(context), async (own, name) => {
+    checkFlagsApply(own)
+    const drift = await detectDrift(own, name).catch((error: unknown) => {
+      if (!UNCHECKABLE.some((code) => hasCode(error, code))) throw error
+      return { resources: [], failures: [{ nestPath: [], reason: messageOf(error) }] }
+    })
+    return [name, drift] as const
+  })
+  return new Map(drifts)
+}
 
 export async function detectDrift(context: Context, stackName: string): Promise<TreeDrift> {
   const provider = await context.provider()

@@ -121,7 +121,9 @@ const share: z.ZodMiniType = z.union(
   'expected a number, or a percentage such as 25%',
 )
 
-const stacks: z.ZodMiniType = mapOf(section({ ...stackShape, options, dependsOn: names }))
+const stacks: z.ZodMiniType = mapOf(
+  section({ ...stackShape, options, dependsOn: names, region: name, reconcile: z.boolean(), keep: names }),
+)
 
 const stackSets: z.ZodMiniType = mapOf(
   section({
@@ -185,6 +187,8 @@ const config: z.ZodMiniType = section(
     protectData: z.boolean(),
     statefulTypes: names,
     requireEnv: z.boolean(),
+    reconcile: z.boolean(),
+    project: z.string().check(z.regex(/^[\w.:/=+@ -]{1,256}$/, 'expected letters, digits, spaces and _.:/=+-@')),
     ...pluginShape,
     stacks,
     stackSets,
@@ -203,6 +207,10 @@ type Where = (path: Path) => string
 
 export function validateConfig(value: unknown, where: Where): Config {
   return validated(config, value, where) as Config
+}
+
+export function isSetting(key: string): boolean {
+  return Object.hasOwn((config as z.ZodMiniObject).shape, key)
 }
 
 export function validateEnvironment(value: unknown, where: Where): EnvironmentConfig {

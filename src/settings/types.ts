@@ -99,9 +99,16 @@ export interface StackSettings extends NestedStackSettings {
   plugins?: Record<string, Record<string, unknown>>
   /** Overrides the general `protectData` for this stack. */
   protectData?: boolean
+  /** The stack's region, in the account that is in force. */
+  region?: string
+  /** Overrides the general `reconcile` for this stack. */
+  reconcile?: boolean
+  /** The parameters and tags that `reconcile` leaves alone. */
+  keep?: string[]
 }
 
-export interface StackSetSettings extends Omit<StackSettings, 'dependsOn' | 'options'> {
+export interface StackSetSettings
+  extends Omit<StackSettings, 'dependsOn' | 'options' | 'region' | 'reconcile' | 'keep'> {
   options?: Pick<StackOptions, 'capabilities' | 'tags'>
   accounts?: string[]
   organizationalUnits?: string[]
@@ -181,6 +188,10 @@ export interface Config {
   statefulTypes?: string[]
   /** Refuses to change stacks without `--env`. */
   requireEnv?: boolean
+  /** Makes `deploy` remove what the files no longer give: a parameter returns to its default, and a tag goes. */
+  reconcile?: boolean
+  /** The name that the stacks are tagged with, by which sfn finds the stacks that have lost their entry. */
+  project?: string
   callbacks?: Callbacks
   plugins?: Record<string, Record<string, unknown>>
   stacks?: Record<string, StackSettings>

@@ -1,6 +1,7 @@
+import { randomBytes } from 'node:crypto'
 import { existsSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
-import { join, relative, resolve } from 'node:path'
+import { basename, join, relative, resolve } from 'node:path'
 import { glob } from 'tinyglobby'
 import type { Context } from '../engine/context/context.ts'
 import { SETTINGS_FILES } from '../settings/find.ts'
@@ -28,10 +29,19 @@ export async function initProject(context: Context, target = '.'): Promise<Initi
     // npm leaves any file named .gitignore out of a package.
     const name = source === 'gitignore' ? '.gitignore' : source === '.sfn.ts' ? (ownSettings ?? source) : source
     const exists = existsSync(join(directory, name))
-    if (!exists) await writeAtomically(join(directory, name), await readFile(join(STARTER, source), 'utf8'))
+    if (!exists)
+      await writeAtomically(join(directory, name), named(await readFile(join(STARTER, source), 'utf8'), directory))
     result[exists ? 'kept' : 'created'].push(name)
   }
   return result
+}
+
+/** Two projects with one name would take each other's stacks for orphans, so the name is the folder's and is made unique. */
+function named(text: string, directory: string): string {
+  const folder = basename(directory)
+    .replace(/[^\w.-]+/g, '-')
+    .slice(0, 100)
+  return text.replace("'my-project'", `'${folder}-${randomBytes(2).toString('hex')}'`)
 }
 
 /** Writes the commented example as the working directory's settings. */

@@ -6,7 +6,8 @@ import { refusal } from '../support/aws-server.ts'
 import { ROOT } from '../support/project.ts'
 import { ACCOUNT, configure, ROUTES, SECRET, setUp } from './routes.ts'
 
-const CHANGE_NO_STACK = `autocomplete build conf describe diff drift events graph guard init inspect lint list plugins
+const CHANGE_NO_STACK =
+  `autocomplete build conf describe diff drift events graph guard init inspect lint list outputs plugins
   print stack-set:describe status trace validate`.split(/\s+/)
 
 /** Logs each event, and then tries to take every change out of the plan. */

@@ -19,8 +19,9 @@ type Definitions = Record<string, any>
 
 /** One line for each fact that a script may rely on. */
 function factsOf(command: string, { args = {}, flags = {}, baseFlags = {}, strict }: Definitions) {
-  const ofArgs = Object.entries<Definitions>(args).map(
-    ([name, { required }], at) => `${at + 1}:${name}${required ? '' : '?'}`,
+  // An argument that has become optional still serves a script that gives it.
+  const ofArgs = Object.entries<Definitions>(args).flatMap(([name, { required }], at) =>
+    (required ? [''] : ['', '?']).map((mark) => `${at + 1}:${name}${mark}`),
   )
   const ofFlags = Object.entries<Definitions>({ ...baseFlags, ...flags }).flatMap(([name, flag]) =>
     [

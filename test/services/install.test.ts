@@ -74,7 +74,7 @@ describe('installed into an empty folder', () => {
 
     install(pack(project, join(ROOT, 'examples', 'plugin-package')))
     project.write({ '.sfn.ts': project.read('.sfn.ts').replace('default: [', "default: ['notify', ") })
-    expect(sfn('destroy app --sandbox --yes').stderr).toContain('notify: app is DELETE_COMPLETE')
+    expect(sfn('destroy app --sandbox --yes --allow-data-loss').stderr).toContain('notify: app is DELETE_COMPLETE')
 
     cpSync(join(ROOT, 'examples', 'recipes'), project.path('recipes'), { recursive: true })
     const recipes = ['keep-roles', 'cost', 'event-log', 'summary', 'lock', 'ticket'].map(

@@ -1,4 +1,5 @@
 import type { Target } from '../../changes/plan.ts'
+import { splitLocation } from '../../project/naming.ts'
 import { accountFor } from '../../settings/accounts.ts'
 import { stopIfAborted } from '../../support/abort.ts'
 import { listOf } from '../../support/data.ts'
@@ -46,7 +47,9 @@ export function checkFlagsApply({ member, flags, settings, stackName }: Context)
     const message = `${flag} would not apply to ${stackName}, whose location is ${settings.location}${instead}.`
     throw badInput('FLAG_OVERRULED', message, 'Leave out the flag, or name only the stacks that the flag is meant for.')
   }
-  if (flags.location !== undefined) refuse(`--location ${flags.location}`, '')
+  // A stack's own `region` moves the stack within whichever location the flag selects.
+  if (flags.location !== undefined && flags.location !== splitLocation(settings.location).base)
+    refuse(`--location ${flags.location}`, '')
   // Only AWS has profiles, so a request to another provider cannot be signed with the wrong profile.
   if (flags.profile && flags.profile !== profile && provider === CLOUDFORMATION.provider)
     refuse(`--profile ${flags.profile}`, profile ? `, with the profile ${profile}` : ', with other credentials')

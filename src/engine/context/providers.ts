@@ -43,6 +43,11 @@ export class Providers {
     return provider
   }
 
+  /** For an account that no location stands for. */
+  readOnlyAt(account: Account): Promise<ReadOnlyProvider> {
+    return this.#open(undefined, this.#sources.runtime.signal, account)
+  }
+
   /** For plugins. It outlives Ctrl-C, so that `failed` hooks can read stacks, and it follows changes to the settings. */
   reader(location: string | undefined): StackReader {
     return readerOf(() => this.#open(location, NEVER_ABORTED))
@@ -54,9 +59,12 @@ export class Providers {
     await discardPlan(await this.#open(location, signal), plan, { clock: this.#sources.runtime.clock, signal })
   }
 
-  async #open(location: string | undefined, signal: AbortSignal): Promise<Provider> {
+  async #open(
+    location: string | undefined,
+    signal: AbortSignal,
+    account = accountFor(this.#sources.settings, location),
+  ): Promise<Provider> {
     const { runtime, settings, sandbox, fromPlugin } = this.#sources
-    const account = accountFor(settings, location)
     const { provider = BUILT_IN } = account
     if (provider === BUILT_IN)
       return (await import('../../providers/aws/provider.ts')).openAws(this.clients, account, signal)

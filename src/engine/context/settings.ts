@@ -7,14 +7,16 @@ import type { Runtime } from './runtime.ts'
 
 export type EnvironmentFlags = SettingsFlags & { readonly env?: string | undefined }
 
-/** The settings file, then the environment, then the flags. */
-export async function settingsFor(runtime: Runtime, flags: EnvironmentFlags): Promise<Settings> {
-  const { cwd, modules } = runtime
+/** The settings file, then the environment, then the flags. `warn` is told what the environment fails to set. */
+export async function settingsFor(runtime: Runtime, flags: EnvironmentFlags, warn?: (message: string) => void): Promise<Settings> {
+  const { cwd, env, modules } = runtime
   const readers = { modules, ruby: rubyReader(runtime) }
   if (flags.env === undefined) return loadSettings(flags, cwd, readers)
   const settings = await loadSettings({ config: flags.config }, cwd, readers)
-  await (await import('../../project/environments.ts')).enterEnvironment(settings, flags.env, modules)
+  const { enterEnvironment, misleadingValues } = await import('../../project/environments.ts')
+  const warnings = await enterEnvironment(settings, flags.env, modules)
   applyFlags(settings, flags, cwd)
+  for (const warning of [...warnings, ...misleadingValues(settings, env)]) warn?.(warning)
   return settings
 }
 

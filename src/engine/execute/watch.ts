@@ -1,7 +1,9 @@
 import type { Action, StackPlan } from '../../changes/plan.ts'
+import { splitLocation } from '../../project/naming.ts'
 import { firstCause, follow, type Outcome, type Pace, pathOf } from '../../providers/follow.ts'
 import type { Operation } from '../../providers/request.ts'
 import { isAboutTheStack, isFailure, wayOut } from '../../providers/status.ts'
+import { accountFor } from '../../settings/accounts.ts'
 import { amend, asSfnError, EXIT, messageOf, SfnError } from '../../support/errors.ts'
 import { shellWord } from '../../support/names.ts'
 import type { Board } from '../../ui/board.ts'
@@ -24,12 +26,14 @@ const GOALS: Readonly<Partial<Record<Action, string>>> = {
 const SANDBOX_PACE: Pace = { pollMilliseconds: 100, toleratedFailures: 0 }
 
 export function howToFollow({ sandbox, settings }: Context, stackName: string, stackId: string): string {
-  const { profile } = settings.credentials
+  const { profile } = accountFor(settings)
   // An ARN names its region. Another provider may have none at all.
   const region = stackId.split(':')[3] ?? settings.credentials.region
-  const where = settings.location
-    ? ['--location', settings.location]
-    : [...(region ? ['--region', region] : []), ...(profile ? ['--profile', profile] : [])]
+  // The user cannot type the name that sfn has made up for a stack's own region.
+  const where =
+    settings.location && !splitLocation(settings.location).region
+      ? ['--location', settings.location]
+      : [...(region ? ['--region', region] : []), ...(profile ? ['--profile', profile] : [])]
   const words = ['sfn', 'events', stackName, '--poll', ...(sandbox ? ['--sandbox'] : []), ...where]
   return `Follow it with \`${words.map(shellWord).join(' ')}\`.`
 }

@@ -1,9 +1,10 @@
 import type { Stack, StackTree } from '../../providers/stack.ts'
 import type { StackSet } from '../../providers/stack-sets.ts'
-import { requireStack } from '../../providers/stack-tree.ts'
+import { noSuchStack } from '../../providers/stack-tree.ts'
 import { checkTarget } from '../approve/target.ts'
 import type { Context } from '../context/context.ts'
 import type { Subject } from '../subject.ts'
+import { checkFormerTarget } from './former-target.ts'
 import { checkStackName, type OptionFlags, type RequestOptions, requestOptions } from './options.ts'
 import { readStack } from './read-stack.ts'
 import { checkUpdatable } from './states.ts'
@@ -56,10 +57,14 @@ export async function resolveForComparison(
 /** The account is checked before the stack is looked for, so that wrong credentials do not read as "no such stack". */
 export async function findStackToChange(context: Context, nameOrId: string): Promise<Stack | undefined> {
   await checkTarget(context)
-  return (await context.provider()).findStack(nameOrId)
+  const found = await (await context.provider()).findStack(nameOrId)
+  if (!found) await checkFormerTarget(context, nameOrId)
+  return found
 }
 
 export async function requireStackToChange(context: Context, nameOrId: string): Promise<Stack> {
-  await checkTarget(context)
-  return requireStack(await context.provider(), nameOrId)
+  return (
+    (await findStackToChange(context, nameOrId)) ??
+    Promise.reject(await noSuchStack(await context.provider(), nameOrId))
+  )
 }

@@ -1,0 +1,25 @@
+import type { Stack } from '../providers/stack.ts'
+import type { Settings } from '../settings/types.ts'
+import { own } from '../support/data.ts'
+
+export const PROJECT_TAG = 'sfn:project'
+export const ENVIRONMENT_TAG = 'sfn:environment'
+
+/** No environment has this name, since a file whose name starts with `_` is common to all environments. */
+const NO_ENVIRONMENT = '_none'
+
+/** The tags that mark a stack as this project's and this environment's. There are none without the `project` setting. */
+export function projectTags({ project, environment }: Settings): Record<string, string> {
+  return project === undefined ? {} : { [PROJECT_TAG]: project, [ENVIRONMENT_TAG]: environment?.name ?? NO_ENVIRONMENT }
+}
+
+export function isProjectTag(key: string): boolean {
+  return key === PROJECT_TAG || key === ENVIRONMENT_TAG
+}
+
+/** An orphan is a root stack that the project has deployed in this environment, and that no longer has an entry. */
+export function isOrphan(settings: Settings, { name, tags, parentId }: Stack): boolean {
+  const marks = Object.entries(projectTags(settings))
+  const isOurs = marks.length > 0 && marks.every(([key, value]) => own(tags, key) === value)
+  return isOurs && !parentId && !own(settings.stacks, name)
+}
