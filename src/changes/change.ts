@@ -15,6 +15,8 @@ export interface Changes {
   readonly tags: readonly ValueChange[]
   readonly iam: readonly AccessChange[]
   readonly securityGroups: readonly AccessChange[]
+  /** The service role, the notification topics and the rollback triggers. Absent if none of them changes. */
+  readonly options?: readonly ValueChange[]
   /** What could not be compared. */
   readonly notes: readonly string[]
 }
@@ -30,12 +32,21 @@ export const NO_CHANGES: Changes = {
 }
 
 /** The changes alone, of a value that has more keys. */
-export function changesOf({ changes, parameters, outputs, tags, iam, securityGroups, notes }: Changes): Changes {
-  return { changes, parameters, outputs, tags, iam, securityGroups, notes }
+export function changesOf({
+  changes,
+  parameters,
+  outputs,
+  tags,
+  iam,
+  securityGroups,
+  options,
+  notes,
+}: Changes): Changes {
+  return { changes, parameters, outputs, tags, iam, securityGroups, ...(options && { options }), notes }
 }
 
-export function isEmpty({ changes, parameters, outputs, tags }: Changes): boolean {
-  return [changes, parameters, outputs, tags].every((list) => list.length === 0)
+export function isEmpty({ changes, parameters, outputs, tags, options = [] }: Changes): boolean {
+  return [changes, parameters, outputs, tags, options].every((list) => list.length === 0)
 }
 
 export function nameOf({ nestPath, logicalId }: Pick<ResourceChange, 'nestPath' | 'logicalId'>): string {

@@ -15,7 +15,7 @@ import { factsOf } from '../template/resource-facts.ts'
 import { nameOf } from './change.ts'
 import { type HoldsData, isLostUnder, removalOf } from './data-loss.ts'
 import type { EvaluatedStack } from './evaluated.ts'
-import { differences, show } from './values.ts'
+import { differences, identityOf, show } from './values.ts'
 
 /** One place in the tree, as it is and as it would be. */
 export interface StackPair {
@@ -112,12 +112,30 @@ function keptResourcesOf({ before, after }: StackPair): KeptResource[] {
     const properties = [
       ...compare('Type', old.Type, written.Type, 'yes'),
       ...[...new Set([...Object.keys(was), ...Object.keys(is)])].flatMap((name) =>
-        compare(name, own(was, name), own(is, name), replacementBy(written.Type, name)),
+        compare(name, own(was, name), own(is, name), replacementBy(written.Type, name)).map((change) => ({
+          ...change,
+          ...parameterBehind({ before, after }, logicalId, change.path),
+        })),
       ),
       ...ATTRIBUTES.flatMap((name) => compare(name, old[name], written[name], 'no')),
     ]
     return [{ nestPath: after.nestPath, logicalId, resource: { ...written, Properties: is }, properties }]
   })
+}
+
+/** Names the parameter whose new value has changed a property, if there is such a parameter. */
+function parameterBehind(
+  { before, after }: Pick<StackPair, 'before' | 'after'>,
+  logicalId: string,
+  path: string,
+): { cause?: string } {
+  const references = referencesIn(own(after.template.Resources, logicalId)?.Properties)
+  const found = references.find(({ target, path: at }) => {
+    const [used, changed] = [`${formatPath(at)}.`, `${path}.`].map((text) => text.replaceAll('[', '.['))
+    const isThere = used?.startsWith(changed ?? '') || changed?.startsWith(used ?? '')
+    return isThere && identityOf(before?.parameter(target)) !== identityOf(after.parameter(target))
+  })
+  return found ? { cause: found.target } : {}
 }
 
 function replacementOf({ properties }: KeptResource): Replacement {

@@ -49,16 +49,15 @@ export function pseudoParameters(region: string, name: string, id: string | unde
   return { ...regionalValues(region), 'AWS::StackName': name, ...(account ? { 'AWS::AccountId': account } : {}) }
 }
 
-/** `hides` picks the parameters to hide although the service does not. */
 export function evaluateDeployed(
   { stack, templates }: Deployed,
   region: string,
-  hides: NonNullable<EvaluationInputs['hides']> = () => false,
+  inputs: Omit<EvaluationInputs, 'pseudo' | 'given'> = {},
 ): EvaluatedStack {
   const given = (nestPath: readonly string[], name: string): unknown => {
     const value = nestPath.length === 0 ? own(stack.parameters, name) : undefined
     return value === MASK ? unknownSecret(name) : value
   }
   const pseudo = pseudoParameters(region, stack.name, stack.id)
-  return new EvaluatedStack(templates, { pseudo, given, hides }, { nestPath: [], deployed: stack })
+  return new EvaluatedStack(templates, { ...inputs, pseudo, given }, { nestPath: [], deployed: stack })
 }

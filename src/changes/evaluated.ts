@@ -15,7 +15,7 @@ import {
 import { Evaluator, isKnown, orUnknown } from '../template/evaluate.ts'
 import { LANGUAGE_EXTENSIONS, parameterScope, withLoopsExpanded } from '../template/parameter-scope.ts'
 import { factsOf } from '../template/resource-facts.ts'
-import { holdsSecret, identityOf, secret, unknownSecret, unmarked } from './values.ts'
+import { holdsSecret, identityOf, PARAMETER_STORE, secret, unknownIn, unknownSecret, unmarked } from './values.ts'
 
 export interface TemplateTree {
   readonly template: Template
@@ -28,6 +28,10 @@ export interface EvaluationInputs {
   given(nestPath: readonly string[], name: string): unknown
   /** Whether a parameter is a secret although its template does not say so. */
   hides?(nestPath: readonly string[], name: string): boolean
+  /** Answers `Fn::ImportValue` and `Fn::GetStackOutput`. */
+  lookUp?(name: string, argument: unknown): unknown
+  /** The value behind a parameter of an SSM type. `last` is the key and the value of the stack's last operation. */
+  stored?(key: string, last: { readonly key: string | undefined; readonly value: string | undefined }): unknown
 }
 
 interface Position {
@@ -45,11 +49,12 @@ interface Position {
 export class EvaluatedStack {
   readonly nestPath: readonly string[]
   readonly source: TemplateTree
+  /** The source's template, with its loops expanded. */
+  readonly template: Template
   /** The transforms that only the service can run. */
   readonly macros: readonly string[]
   readonly #inputs: EvaluationInputs
   readonly #position: Position
-  readonly #template: Template
   readonly #evaluator: Evaluator
   readonly #decided: Readonly<Record<string, boolean | undefined>>
   readonly #memo = new Map<string, unknown>()
@@ -63,17 +68,18 @@ export class EvaluatedStack {
     const pseudo = this.#pseudoParameters
     // A loop puts its values into logical IDs, so only conditions get to see a secret.
     const loopScope = parameterScope(template, (name) => this.#visibleText(name), pseudo)
-    const conditionScope = parameterScope(template, (name) => this.#secretText(name) ?? this.#visibleText(name), pseudo)
+    const conditionScope = parameterScope(template, (name) => this.#conditionText(name), pseudo)
     this.macros = transformsOf(template).filter((name) => name !== LANGUAGE_EXTENSIONS)
-    this.#template = withLoopsExpanded(template, loopScope)
-    const written = this.#template.Conditions ?? {}
-    const judge = new Evaluator(this.#template, conditionScope)
+    this.template = withLoopsExpanded(template, loopScope)
+    const written = this.template.Conditions ?? {}
+    const judge = new Evaluator(this.template, conditionScope)
     this.#decided = mapValues(written, (_, name) => orUnknown(() => judge.condition(name)))
     this.#evaluator = new Evaluator(
-      { ...this.#template, Conditions: { ...written, ...defined(this.#decided) } },
+      { ...this.template, Conditions: { ...written, ...defined(this.#decided) } },
       {
         ref: (name: string): unknown => this.#ref(name),
         attribute: (id: string, name: string): unknown => this.#attribute(id, name),
+        lookUp: (name: string, argument: unknown): unknown => inputs.lookUp?.(name, argument),
       },
     )
   }
@@ -81,14 +87,14 @@ export class EvaluatedStack {
   /** The resources whose conditions hold. */
   get resources(): ReadonlyMap<string, Resource> {
     return this.#once('resources', () => {
-      const existing = resourcesOf(this.#template).filter(([id]) => this.#exists(id))
+      const existing = resourcesOf(this.template).filter(([id]) => this.#exists(id))
       return new Map(existing.map(([id, resource]) => [id, this.#resource(resource)]))
     })
   }
 
   /** Without the outputs whose conditions are known to be false. */
   get outputNames(): string[] {
-    return outputsOf(this.#template).flatMap(([name, { Condition = '' }]) =>
+    return outputsOf(this.template).flatMap(([name, { Condition = '' }]) =>
       own(this.#decided, Condition) === false ? [] : [name],
     )
   }
@@ -97,7 +103,7 @@ export class EvaluatedStack {
   get outputs(): Record<string, unknown> {
     return Object.fromEntries(
       this.outputNames.flatMap((name) => {
-        const { Export } = own(this.#template.Outputs, name) ?? {}
+        const { Export } = own(this.template.Outputs, name) ?? {}
         return [[name, this.output(name)], ...(Export ? [[`${name}.Export`, this.#value(Export.Name)]] : [])]
       }),
     )
@@ -121,15 +127,22 @@ export class EvaluatedStack {
     if (isSecret(declaration) || this.#inputs.hides?.(this.nestPath, name))
       return value === undefined ? unknownSecret(name) : secret(value)
     if (value === undefined) return { Ref: name }
-    if (isSsmType(declaration.Type)) return { 'Fn::ParameterStore': value }
+    if (isSsmType(declaration.Type)) return this.#stored(name, declaration.Type, value) ?? { [PARAMETER_STORE]: value }
     return isKnown(value) ? parameterValue(declaration.Type, String(value)) : value
+  }
+
+  #stored(name: string, type: string, key: unknown): unknown {
+    const { parameters, resolvedParameters } = this.#position.deployed ?? {}
+    const last = { key: own(parameters, name), value: own(resolvedParameters, name) }
+    const value = isKnown(key) ? this.#inputs.stored?.(String(key), last) : undefined
+    return typeof value === 'string' ? parameterValue(type.slice(type.indexOf('<') + 1, -1), value) : value
   }
 
   /** `undefined` unless the resource is a stack whose template is in hand. */
   nested(id: string): EvaluatedStack | undefined {
     return this.#once(`nested ${id}`, () => {
       if (!this.#exists(id)) return undefined
-      const { Parameters, TemplateURL } = own(this.#template.Resources, id)?.Properties ?? {}
+      const { Parameters, TemplateURL } = own(this.template.Resources, id)?.Properties ?? {}
       const previous = this.#position.previous?.nested(id)
       const urlBefore = this.#position.previous?.resources.get(id)?.Properties?.TemplateURL
       const isSameUrl = (): boolean => identityOf(urlBefore) === identityOf(this.#value(TemplateURL))
@@ -143,10 +156,10 @@ export class EvaluatedStack {
 
   /** A condition that we cannot decide is taken to stay as it is. */
   #exists(id: string): boolean {
-    const resource = own(this.#template.Resources, id)
+    const resource = own(this.template.Resources, id)
     if (typeof resource?.Condition !== 'string') return resource !== undefined
     const { deployed, previous } = this.#position
-    const isNew = !deployed || (previous !== undefined && !own(previous.#template.Resources, id))
+    const isNew = !deployed || (previous !== undefined && !own(previous.template.Resources, id))
     const isDeployed = (): boolean => Boolean(deployed?.resources.some(({ logicalId }) => logicalId === id))
     return own(this.#decided, resource.Condition) ?? (isNew || isDeployed())
   }
@@ -166,11 +179,11 @@ export class EvaluatedStack {
   }
 
   output(name: string): unknown {
-    return this.#once(`output ${name}`, () => this.#value(own(this.#template.Outputs, name)?.Value))
+    return this.#once(`output ${name}`, () => this.#value(own(this.template.Outputs, name)?.Value))
   }
 
   #ref(name: string): unknown {
-    const resource = own(this.#template.Resources, name)
+    const resource = own(this.template.Resources, name)
     if (!resource) return this.parameter(name) ?? own(this.#pseudoParameters, name)
     return this.#reference({ Ref: this.#qualified(name) }, name, factsOf(resource.Type)?.identifier)
   }
@@ -183,7 +196,7 @@ export class EvaluatedStack {
   }
 
   #attribute(id: string, name: string): unknown {
-    if (!own(this.#template.Resources, id)) return undefined
+    if (!own(this.template.Resources, id)) return undefined
     const child = name.startsWith('Outputs.') ? this.nested(id) : undefined
     const output = child ? child.output(name.slice('Outputs.'.length)) : undefined
     return output ?? this.#reference({ 'Fn::GetAtt': [this.#qualified(id), name] }, id, name)
@@ -191,12 +204,17 @@ export class EvaluatedStack {
 
   /** A reference can give back one of its resource's properties, and with it a secret. */
   #reference(call: object, id: string, property = ''): unknown {
-    const written = own(own(this.#template.Resources, id)?.Properties, property)
+    const written = own(own(this.template.Resources, id)?.Properties, property)
     return holdsSecret(this.#once(`property ${id}.${property}`, () => this.#value(written))) ? secret(call) : call
   }
 
   #qualified(id: string): string {
     return ['', ...this.nestPath, id].join('/')
+  }
+
+  /** A value that another stack is about to change decides no condition. */
+  #conditionText(name: string): unknown {
+    return unknownIn(this.parameter(name)) ? undefined : (this.#secretText(name) ?? this.#visibleText(name))
   }
 
   /** The value of a parameter that holds a secret, if we have the secret. */

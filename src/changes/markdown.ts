@@ -6,7 +6,8 @@ import {
   accessTable,
   fateOf,
   kindOf,
-  protectionRows,
+  optionRows,
+  parameterLines,
   resourceLines,
   type Shown,
   summaryOf,
@@ -40,10 +41,10 @@ export function changesMarkdown(title: string, stackName: string, all: Shown, ta
     lost.length > 0 && warning.join('\n'),
     rows.length > 0 && table(['Action', 'Resource', 'Type', 'Replaced because of'], rows),
     details.length > 0 && `<details><summary>Values</summary>\n\n${fenced(details)}\n\n</details>`,
-    values('Parameters', parameters),
+    parameters.length > 0 && `**Parameters**\n\n${fenced(parameterLines(all, ''))}`,
     values('Outputs', outputs),
     values('Tags', tags),
-    values('Options', protectionRows(all)),
+    values('Options', optionRows(all)),
     access('IAM', iam),
     access('Security groups', securityGroups),
     notes.length > 0 && `**Notes**\n\n${fenced(notes)}`,
@@ -57,18 +58,18 @@ function table(header: readonly string[], rows: readonly string[][]): string {
 }
 
 /** More backticks than any run of them in the text. */
-function fenceFor(text: string, least: number): string {
+export function fenceFor(text: string, least: number): string {
   return '`'.repeat((text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length + 1), least))
 }
 
-function code(text: string): string {
+export function code(text: string): string {
   const fence = fenceFor(text, 1)
   const padding = fence.length > 1 ? ' ' : ''
   return text && `${fence}${padding}${text.replace(/[\r\n]+/g, ' ')}${padding}${fence}`
 }
 
 /** In a table, a bar ends the cell even inside code. */
-function cell(text: string): string {
+export function cell(text: string): string {
   return code(text).replace(/\\*\|/g, (bar) => `${bar.slice(0, -1)}\\${bar}`)
 }
 

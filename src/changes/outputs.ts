@@ -1,9 +1,10 @@
 import type { ResourceChange } from '../providers/resource-change.ts'
 import type { StackTree } from '../providers/stack.ts'
 import { stacksOf } from '../providers/stack-tree.ts'
+import { isDamagedCopy } from '../support/damaged-text.ts'
 import { own } from '../support/data.ts'
 import { Evaluator, isKnown, orUnknown } from '../template/evaluate.ts'
-import { referencesIn } from '../template/references.ts'
+import { type Reference, referencesIn } from '../template/references.ts'
 import { factsOf } from '../template/resource-facts.ts'
 import { nameOf } from './change.ts'
 import type { Prediction } from './predict.ts'
@@ -15,11 +16,17 @@ export interface PredictedOutput {
   readonly name: string
   /** `undefined` if the value is known only once the stack is deployed. */
   readonly value: string | undefined
+  /** The value that the output has now. */
+  readonly current?: string | undefined
+  /** Whether the value is certain to differ from the current value, as the ID of a replaced resource is. */
+  readonly willChange?: boolean
+  /** Absent if the output is not exported, and `null` if the name of its export is not known. */
+  readonly exportName?: string | null | undefined
 }
 
 export function deployedOutputs(stack: StackTree): PredictedOutput[] {
   return stacksOf(stack).flatMap(({ nestPath, outputs }) =>
-    Object.entries(outputs).map(([name, value]) => ({ nestPath, name, value })),
+    Object.entries(outputs).map(([name, value]) => ({ nestPath, name, value, current: value })),
   )
 }
 
@@ -40,18 +47,30 @@ export function predictOutputs({ pairs, changes: { changes } }: Prediction): Pre
     return pair?.deployed?.resources.find((resource) => resource.logicalId === logicalId)?.physicalId ?? undefined
   }
 
-  return pairs.flatMap(({ deployed, before, after }) =>
-    after.outputNames.map((name) => {
+  const isRenewed = ({ target, attribute = 'Id' }: Reference): boolean =>
+    changed.get(target)?.replacement === 'yes' && ['Id', 'Arn'].includes(attribute)
+
+  return pairs.flatMap(({ deployed, before, after }) => {
+    const { outputs } = after
+    return after.outputNames.map((name): PredictedOutput => {
       const [old, proposed] = [before?.outputNames.includes(name) ? before.output(name) : undefined, after.output(name)]
       const isReached = referencesIn(proposed).some(({ target, attribute }) =>
         altersValue(changed.get(target), attribute),
       )
-      const current = !isReached && identityOf(old) === identityOf(proposed) ? own(deployed?.outputs, name) : undefined
-      const resolved = current ?? orUnknown(() => resolver.value(proposed))
+      const current = own(deployed?.outputs, name)
+      const isSame = !isReached && identityOf(old) === identityOf(proposed)
+      const resolved = (isSame ? current : undefined) ?? orUnknown(() => resolver.value(proposed))
       const isText = resolved !== undefined && typeof resolved !== 'object' && isKnown(resolved)
-      return { nestPath: after.nestPath, name, value: isText ? String(resolved) : undefined }
-    }),
-  )
+      const value = isText ? String(resolved) : undefined
+      const willChange =
+        value === undefined
+          ? referencesIn(proposed).some(isRenewed)
+          : value !== current && !isDamagedCopy(current ?? '', value)
+      const exported = own(outputs, `${name}.Export`)
+      const exportName = typeof exported === 'object' ? null : exported?.toString()
+      return { nestPath: after.nestPath, name, value, current, willChange, exportName }
+    })
+  })
 }
 
 /** Whether a change to a resource may give its `Ref`, or one of its attributes, another value. */

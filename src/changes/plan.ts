@@ -1,5 +1,6 @@
 import type { ValueSource } from '../parameters/source.ts'
 import type { Changes } from './change.ts'
+import type { MayChange } from './may-change.ts'
 
 /** Where a stack lives. */
 export interface Target {
@@ -24,6 +25,8 @@ export interface StackPlan extends Target, Changes {
   readonly source: 'service' | 'predicted'
   /** Where each parameter's value came from, by name, or `Child__Name` when nested. */
   readonly sources: Readonly<Record<string, ValueSource>>
+  /** The resources that the service may change beyond `changes`, since a prediction cannot see into them. */
+  readonly mayChange: readonly MayChange[]
   /** Set when the plan turns an existing stack's termination protection on or off. */
   readonly terminationProtection?: boolean
   /** Set when `changes` may lack a loss of data. The text says why, as a sentence. */

@@ -9,15 +9,17 @@ import { type Changes, nameOf } from './change.ts'
 import { compareOutputs, compareResources, pairsOf, type StackPair } from './compare.ts'
 import { type Deployed, evaluateDeployed, pseudoParameters } from './deployed.ts'
 import { EvaluatedStack } from './evaluated.ts'
+import { type MayChange, mayChange, unseenValues } from './may-change.ts'
 import type { PredictionInput, ProposedValue } from './prediction-input.ts'
 import { withTextRestored } from './restored.ts'
-import { differences, holdsSecret, secret, unknownSecret, unknownValue } from './values.ts'
+import { differences, holdsSecret, PARAMETER_STORE, secret, unknownSecret, unknownValue } from './values.ts'
 
 const DAMAGED = 'The service shows ? for each character outside ASCII, so such characters are taken to be the same.'
 
 export interface Prediction {
   readonly changes: Changes
   readonly pairs: readonly StackPair[]
+  readonly mayChange: readonly MayChange[]
   /** Set when the templates alone cannot tell what will change. The text says why, as a sentence. */
   readonly incomplete?: string | undefined
 }
@@ -27,18 +29,18 @@ export function predict(deployed: Partial<Deployed>, proposed: PredictionInput):
   const asRead = compare(deployed, proposed)
   const restored = withTextRestored(deployed, proposed)
   if (!restored) return asRead
-  const { changes, pairs, incomplete } = compare(...restored)
+  const { changes, incomplete, ...rest } = compare(...restored)
   const losses = (all: Changes): number => all.changes.filter(({ losesData }) => losesData).length
   const mayHideLoss = losses(asRead.changes) > losses(changes)
   return {
     changes: { ...changes, notes: [...changes.notes, DAMAGED] },
-    pairs,
+    ...rest,
     incomplete: incomplete ?? (mayHideLoss ? DAMAGED : undefined),
   }
 }
 
 function compare(deployed: Partial<Deployed>, proposed: PredictionInput): Prediction {
-  const { stackName, region, tree, values, tags, holdsData } = proposed
+  const { stackName, region, tree, values, tags, holdsData, external } = proposed
   const stack = deployed.stack
   const secrets = values.filter((value) => value.isSecret).flatMap(({ input }) => [input.key, input.address])
   // A parameter that becomes a secret has its old value hidden too, though the service still shows that value.
@@ -47,7 +49,14 @@ function compare(deployed: Partial<Deployed>, proposed: PredictionInput): Predic
     return secrets.includes(addressOf(nestPath, name)) || (declaration !== undefined && isSecret(declaration))
   }
   const before =
-    stack && deployed.templates && evaluateDeployed({ stack, templates: deployed.templates }, region, isSecretNow)
+    stack &&
+    deployed.templates &&
+    evaluateDeployed({ stack, templates: deployed.templates }, region, {
+      hides: isSecretNow,
+      lookUp: (name, argument) => external?.current(name, argument),
+      // An SSM parameter is resolved on both sides or on neither, so that a key never differs from its own value.
+      stored: (key, last) => (external?.future(PARAMETER_STORE, key) === undefined ? undefined : last.value),
+    })
 
   const isHidden = ({ key }: ParameterInput): boolean => own(stack?.parameters, key) === MASK
   const expressionOf = ({ input, value, isSecret: isMarked, isTakenAsNew, unknown }: ProposedValue): unknown => {
@@ -62,6 +71,9 @@ function compare(deployed: Partial<Deployed>, proposed: PredictionInput): Predic
     {
       pseudo: pseudoParameters(region, stackName, stack?.id),
       given: (nestPath: readonly string[], name: string): unknown => given.get(addressOf(nestPath, name)),
+      lookUp: (name, argument) => external?.future(name, argument),
+      stored: (key, last) =>
+        last.key === key && last.value === undefined ? undefined : external?.future(PARAMETER_STORE, key),
     },
     { nestPath: [], deployed: stack, previous: before },
   )
@@ -78,12 +90,14 @@ function compare(deployed: Partial<Deployed>, proposed: PredictionInput): Predic
     return differences(was, expressionOf(value), [input.address])
   }
   const uncompared = values.filter(
-    ({ input, value, isTakenAsNew }) => isHidden(input) && value !== undefined && !isTakenAsNew,
+    ({ input, value, isSent, unknown, isTakenAsNew }) =>
+      isHidden(input) && (value !== undefined || (isSent && !unknown)) && !isTakenAsNew,
   )
 
   const changes = compareResources(pairs, holdsData)
   const changed = new Set(changes.map(nameOf))
   const limits = pairs.flatMap((pair) => limitsOfPrediction(pair.after, stackName))
+  const doubts = mayChange(pairs, changes, uncompared.length > 0)
   const all: Changes = {
     changes,
     parameters: values.flatMap(parameterChange),
@@ -96,9 +110,10 @@ function compare(deployed: Partial<Deployed>, proposed: PredictionInput): Predic
         ({ input }) => `The deployed value of ${input.address} is hidden, so it is taken to be the same.`,
       ),
       ...limits,
+      ...unseenValues(doubts),
     ],
   }
-  return { changes: all, pairs, incomplete: limits[0] }
+  return { changes: all, pairs, mayChange: doubts, incomplete: limits[0] }
 }
 
 function limitsOfPrediction(stack: EvaluatedStack, stackName: string): string[] {

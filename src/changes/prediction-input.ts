@@ -9,8 +9,18 @@ export interface ProposedValue {
   /** What the value waits for, if another stack has yet to supply it. */
   readonly unknown?: string | undefined
   readonly isSecret: boolean
+  /** Whether the request will carry a value, although `value` may lack it. */
+  readonly isSent?: boolean
   /** Whether the value counts as a change when the deployed value is hidden and cannot be compared. */
   readonly isTakenAsNew: boolean
+}
+
+/** The values that a template takes from outside its stack. Each method gives `undefined` for what it cannot see. */
+export interface ExternalValues {
+  /** `name` is `Fn::ImportValue`, `Fn::GetStackOutput` or `PARAMETER_STORE`. */
+  current(name: string, argument: unknown): unknown
+  /** The same value, once the stacks that come earlier in the run are deployed. */
+  future(name: string, argument: unknown): unknown
 }
 
 export interface PredictionInput {
@@ -23,4 +33,5 @@ export interface PredictionInput {
   /** `undefined` keeps the stack's tags. */
   readonly tags: Readonly<Record<string, string>> | undefined
   readonly holdsData: HoldsData
+  readonly external?: ExternalValues | undefined
 }

@@ -1,8 +1,11 @@
 import { diffLines } from 'diff'
+import { describeSource } from '../parameters/source.ts'
 import type { PropertyChange, ResourceChange, ValueChange } from '../providers/resource-change.ts'
+import { own } from '../support/data.ts'
 import { plural } from '../support/names.ts'
 import { columns, lines, oneLine, type Style, styled, type Text } from '../ui/text.ts'
 import { type AccessChange, type Changes, nameOf } from './change.ts'
+import { DOUBTS } from './may-change.ts'
 import { describeTarget, type StackPlan, type Target } from './plan.ts'
 
 type Kind = 'add' | 'change' | 'replace' | 'maybe replace' | 'remove'
@@ -15,7 +18,7 @@ const KINDS: Readonly<Record<Kind, { sign: string; style: Style }>> = {
   remove: { sign: '-', style: 'red' },
 }
 
-export type Shown = Changes & Pick<StackPlan, 'terminationProtection'>
+export type Shown = Changes & Partial<Pick<StackPlan, 'terminationProtection' | 'sources' | 'mayChange'>>
 
 const LONGEST_INLINE = 100
 const CONTEXT_LINES = 2
@@ -43,22 +46,29 @@ export function planReport(plan: StackPlan, title = `Plan for ${plan.name}`): Te
   return changesReport(title, plan, plan)
 }
 
-/** A change of termination protection, as a row like those of parameters and tags. */
-export function protectionRows({ terminationProtection: isOn }: Shown): ValueChange[] {
-  if (isOn === undefined) return []
-  return [{ path: 'Termination protection', before: isOn ? 'off' : 'on', after: isOn ? 'on' : 'off' }]
+/** The changes of a stack's options, with termination protection among them. */
+export function optionRows({ options = [], terminationProtection: isOn }: Shown): readonly ValueChange[] {
+  if (isOn === undefined) return options
+  return [...options, { path: 'Termination protection', before: isOn ? 'off' : 'on', after: isOn ? 'on' : 'off' }]
 }
 
 export function changesReport(title: string, all: Shown, target?: Target): Text {
-  const { changes, parameters, outputs, tags, iam, securityGroups, notes } = all
+  const { changes, outputs, tags, iam, securityGroups, notes, mayChange = [] } = all
   const values = (list: readonly ValueChange[]): Text[] => list.flatMap((change) => valueLines(change, '  '))
   const blocks = [
     [...(target ? [targetLine(target)] : []), [styled('bold', title), `: ${summaryOf(all)}`]],
-    section('Parameters', values(parameters)),
+    section('Parameters', parameterLines(all, '  ')),
     section('Resources', changes.flatMap(resourceLines)),
+    section(
+      'May change',
+      columns(
+        mayChange.map(({ resource, because }) => [`? ${resource}`, styled('dim', `because of ${DOUBTS[because]}`)]),
+        '  ',
+      ),
+    ),
     section('Outputs', values(outputs)),
     section('Tags', values(tags)),
-    section('Options', values(protectionRows(all))),
+    section('Options', values(optionRows(all))),
     section('IAM', accessLines(iam)),
     section('Security groups', accessLines(securityGroups)),
     notes.map((note) => `Note: ${note}`),
@@ -67,6 +77,14 @@ export function changesReport(title: string, all: Shown, target?: Target): Text 
   return lines(
     blocks.filter((block) => block.length > 0).flatMap((block, index) => (index > 0 ? ['', ...block] : block)),
   )
+}
+
+export function parameterLines({ parameters, sources }: Shown, indent: string): Text[] {
+  return parameters.flatMap((change) => {
+    const source = own(sources, change.path)
+    const isTold = source && source.kind !== 'unknown'
+    return valueLines(change, indent, isTold ? styled('dim', `  (from ${describeSource(source)})`) : '')
+  })
 }
 
 export function fateOf(change: ResourceChange): string {

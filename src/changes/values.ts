@@ -6,6 +6,12 @@ import { type Call, callOf } from '../template/functions.ts'
 
 const SECRET = 'Fn::Secret'
 
+/** Marks a secret that the service hides. */
+export const HIDDEN = 'Fn::Hidden'
+
+/** Marks the value of a Parameter Store key that could not be read. */
+export const PARAMETER_STORE = 'Fn::ParameterStore'
+
 /** The evaluator leaves a call that it does not know alone, so a secret stays marked wherever it flows. */
 export function secret(identity: unknown): unknown {
   return callOf(identity)?.name === SECRET ? identity : { [SECRET]: identity }
@@ -13,7 +19,7 @@ export function secret(identity: unknown): unknown {
 
 /** A secret whose value we lack. Two are the same if they are kept under the same name. */
 export function unknownSecret(name: string): unknown {
-  return secret({ 'Fn::Hidden': name })
+  return secret({ [HIDDEN]: name })
 }
 
 const UNKNOWN = 'Fn::Unknown'
@@ -21,6 +27,12 @@ const UNKNOWN = 'Fn::Unknown'
 /** A value that another stack has yet to supply. `name` says which, as in `network.VpcId`. */
 export function unknownValue(name: string): unknown {
   return { [UNKNOWN]: name }
+}
+
+/** The name of the first value inside `value` that another stack has yet to supply. */
+export function unknownIn(value: unknown): string | undefined {
+  if (typeof value !== 'object' || value === null) return undefined
+  return UNKNOWN in value ? String(value[UNKNOWN]) : Object.values(value).map(unknownIn).find(Boolean)
 }
 
 /** A value with its secrets in the clear, for deciding a condition. The result must never be shown. */
@@ -92,8 +104,9 @@ export function differences(before: unknown, after: unknown, path: Path = []): V
     if (members.length > 0) return members
   }
   if (before !== undefined && after !== undefined && identityOf(before) === identityOf(after)) return []
+  const unknown = unknownIn(after)
   const shown = (value: unknown): string | undefined => (value === undefined ? undefined : show(value))
-  return [{ path: formatPath(path), before: shown(before), after: shown(after) }]
+  return [{ path: formatPath(path), before: shown(before), after: shown(after), ...(unknown && { unknown }) }]
 }
 
 export function isMap(value: unknown): value is Record<string, unknown> {

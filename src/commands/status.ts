@@ -5,7 +5,8 @@ import { PROJECT_FLAGS } from './shared/flags.ts'
 import { REPORT_FLAGS } from './shared/plan-flags.ts'
 
 export default class Status extends SfnCommand {
-  static override summary = "Say which of the project's stacks are missing, current, changed, stale or failed."
+  static override summary =
+    "Say which of the project's stacks are missing, current, changed, stale, failed or orphaned."
   static override description = 'A stale stack takes an output that has moved on. It only reads, and makes no plan.'
   static override examples = ['sfn status --env prod', "sfn status 'api-*' --exit-code"]
   static override strict = false
@@ -23,7 +24,7 @@ export default class Status extends SfnCommand {
     const isBehind = stacks.some(({ result }) => result !== 'current')
     return {
       json: { stacks },
-      text: outcomeTable(stacks),
+      text: [outcomeTable(stacks), ...stacks.flatMap(({ notes = [] }) => notes.map((note) => `\nNote: ${note}`))],
       exitCode: flags.exitCode && isBehind ? EXIT.differences : EXIT.done,
     }
   }

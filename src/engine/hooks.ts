@@ -28,10 +28,15 @@ const ACTIONS: readonly HookAction[] = ['create', 'update', 'destroy']
 const PLAN_HOOKS: readonly Hook[] = ['planned', 'applying', 'progress']
 
 /** The event's `command`, and the commands whose form of the hook runs, in order. */
-export function audienceOf({ command }: Context, { action, isActionAlone }: Subject, hook: Hook): [string, string[]] {
+export function audienceOf(
+  { command }: Context,
+  { action, isActionAlone, isOnlyPlanned }: Subject,
+  hook: Hook,
+): [string, string[]] {
   if (!action) return [command, [command]]
   const borrowed = own(BORROWED_HOOKS, command)
   if (PLAN_HOOKS.includes(hook)) return [borrowed ? command : action, [command, action]]
+  if (isOnlyPlanned && hook === 'before') return ['plan', ['plan']]
   if (isActionAlone) return [action, [action]]
   if (!borrowed) return [action, [command, action]]
   return [command, borrowed.includes(hook) ? [action, command] : [command]]

@@ -47,8 +47,8 @@ export function isReviewed(context: Context, subject: Subject): boolean {
 export async function reviewDeployment(context: Context, deployment: Deployment): Promise<void> {
   if (!isReviewed(context, deployment)) return
   await about(deployment, async () => {
-    const { changes, incomplete } = await predictStack(context, deployment)
-    const plan = await stackPlan(context, deployment, { ...changes, action: deployment.action, incomplete })
+    const { changes, incomplete, mayChange } = await predictStack(context, deployment, [])
+    const plan = await stackPlan(context, deployment, { ...changes, action: deployment.action, incomplete, mayChange })
     await review(context, { stacks: [plan] }, [deployment])
   })
 }

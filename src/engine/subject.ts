@@ -14,6 +14,8 @@ export interface Subject {
   readonly action?: HookAction | undefined
   /** Leaves out the hooks of the command that was typed, which are about other work or have run already. */
   readonly isActionAlone?: boolean
+  /** Set under `deploy --plan-only`, which runs `beforePlan` where a deploy runs `beforeCreate` or `beforeUpdate`. */
+  readonly isOnlyPlanned?: boolean
   readonly stackName?: string | undefined
   readonly stack?: Stack | undefined
   readonly tree?: TemplateNode | undefined

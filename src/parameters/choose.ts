@@ -14,6 +14,8 @@ export interface Choice {
   readonly value: string | undefined
   readonly source: ValueSource
   readonly secret?: boolean
+  /** Why the value's resolver could not run. */
+  readonly failure?: string | undefined
 }
 
 export interface Sources {
@@ -21,6 +23,8 @@ export interface Sources {
   readonly given: ReadonlyMap<string, Choice>
   readonly applied: ReadonlyMap<string, AppliedOutput>
   readonly stack: StackTree | undefined
+  /** Whether a parameter returns to its `Default` when no source gives it a value. */
+  resets?(input: ParameterInput): boolean
 }
 
 export function valuesOf(choices: ReadonlyMap<string, Choice>): Record<string, string> {
@@ -33,7 +37,7 @@ export function defaultOf({ declaration: { Default } }: ParameterInput): Choice 
   return Default === undefined || Default === null ? undefined : { value: String(Default), source: { kind: 'default' } }
 }
 
-function bestOffer(input: ParameterInput, { applied, stack }: Sources): Choice | undefined {
+function bestOffer(input: ParameterInput, { applied, stack, resets }: Sources): Choice | undefined {
   const output = applied.get(input.address)
   if (output) {
     const { applied: from, origin, name, value } = output
@@ -43,7 +47,8 @@ function bestOffer(input: ParameterInput, { applied, stack }: Sources): Choice |
   if (stack?.forgottenParameters?.includes(input.key)) return undefined
   const current = stack && currentValue(input, stack)
   if (!current) return defaultOf(input)
-  return currentChoice(input, current)
+  const isReset = current !== 'hidden' && !isSecret(input.declaration) && resets?.(input)
+  return (isReset ? defaultOf(input) : undefined) ?? currentChoice(input, current)
 }
 
 /** A damaged value takes the spelling that the template has for it, if the template has any. */

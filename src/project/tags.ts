@@ -9,8 +9,13 @@ export const ENVIRONMENT_TAG = 'sfn:environment'
 const NO_ENVIRONMENT = '_none'
 
 /** The tags that mark a stack as this project's and this environment's. There are none without the `project` setting. */
-export function projectTags({ project, environment }: Settings): Record<string, string> {
+function projectTags({ project, environment }: Settings): Record<string, string> {
   return project === undefined ? {} : { [PROJECT_TAG]: project, [ENVIRONMENT_TAG]: environment?.name ?? NO_ENVIRONMENT }
+}
+
+/** Only the entries of `stacks` are tagged. A parameter file makes such an entry for a stack set too. */
+export function tagsOfEntry(settings: Settings, stackName: string): Record<string, string> {
+  return own(settings.stacks, stackName) && !own(settings.stackSets, stackName) ? projectTags(settings) : {}
 }
 
 export function isProjectTag(key: string): boolean {

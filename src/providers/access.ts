@@ -3,7 +3,17 @@ import type { Provider } from './provider.ts'
 import type { StackReader } from './stack.ts'
 import type { StackSets } from './stack-sets.ts'
 
-type Reading = keyof StackReader | 'events' | 'validate' | 'callerAccountId' | 'inventory' | 'download'
+type Reading =
+  | keyof StackReader
+  | 'events'
+  | 'validate'
+  | 'callerAccountId'
+  | 'inventory'
+  | 'download'
+  | 'describeStacks'
+  | 'listExports'
+  | 'listImporters'
+  | 'storedValue'
 
 export type StackSetReader = Pick<StackSets, 'find' | 'instances' | 'overrides'>
 

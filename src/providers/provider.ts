@@ -1,6 +1,6 @@
 import type { Abilities } from './abilities.ts'
 import type { Operation, StackRequest, StoredTemplate, TemplateLocation } from './request.ts'
-import type { StackEvent, StackReader } from './stack.ts'
+import type { Export, Stack, StackEvent, StackReader } from './stack.ts'
 
 export interface UploadTarget {
   readonly bucket: string
@@ -26,6 +26,13 @@ export interface Provider extends StackReader, Abilities {
   download?(url: string): Promise<StoredTemplate>
   /** Turns termination protection on or off for a root stack. An update leaves the protection as it is. */
   setTerminationProtection?(stackId: string, isOn: boolean): Promise<void>
+  /** Every stack that is not deleted, with its tags. Termination protection is left out. */
+  describeStacks?(): Promise<Stack[]>
+  listExports?(): Promise<Export[]>
+  /** The names of the stacks that import an export. */
+  listImporters?(exportName: string): Promise<string[]>
+  /** The value that a parameter of an SSM type would get from a key. */
+  storedValue?(key: string): Promise<string | undefined>
   /** The ID of the account that the credentials belong to. */
   callerAccountId?(signal?: AbortSignal): Promise<string>
   /** Lists the account's resources of a parameter type, for `Fn::ValueOf` and `Fn::RefAll` in a template's `Rules`. */

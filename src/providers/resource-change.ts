@@ -9,6 +9,8 @@ export interface ValueChange {
   readonly path: string
   readonly before?: string | undefined
   readonly after?: string | undefined
+  /** Set when `after` waits for another stack, and names what it waits for, as in `network.VpcId`. */
+  readonly unknown?: string
 }
 
 export interface PropertyChange extends ValueChange {

@@ -35,6 +35,8 @@ export interface Stack extends StackSummary {
   readonly parameters: Readonly<Record<string, string>>
   /** Secret parameters whose values the service does not keep, so that every update has to supply them. */
   readonly forgottenParameters?: readonly string[]
+  /** For each parameter of an SSM type, the value that Parameter Store gave at the stack's last operation. */
+  readonly resolvedParameters?: Readonly<Record<string, string>>
   readonly outputs: Readonly<Record<string, string>>
   readonly tags: Readonly<Record<string, string>>
   readonly capabilities: readonly string[]
@@ -43,6 +45,12 @@ export interface Stack extends StackSummary {
   readonly serviceRole?: string | undefined
   /** Absent when the stack has no alarms and no monitoring time. */
   readonly rollbackTriggers?: RollbackTriggers | undefined
+}
+
+export interface Export {
+  readonly name: string
+  readonly value: string
+  readonly stackId: string
 }
 
 export interface StackResource {

@@ -4,7 +4,7 @@ import { columns, lines, type Style, styled, type Text } from './text.ts'
 
 const STYLES: Readonly<Record<string, Style>> = {
   ...{ created: 'green', updated: 'green', deleted: 'green', current: 'green' },
-  ...{ changed: 'yellow', stale: 'yellow', skipped: 'yellow', missing: 'yellow' },
+  ...{ changed: 'yellow', stale: 'yellow', skipped: 'yellow', missing: 'yellow', orphaned: 'yellow' },
   failed: 'red',
 }
 

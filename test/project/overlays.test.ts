@@ -9,7 +9,8 @@ const files = (environment: object, settings: object = {}) => ({
   '.sfn.json': { stacks: { app: { template: 'a.json' } }, ...settings },
   'environments/prod.json': environment,
 })
-const regionOf = async (project: Project, line: string) => (await project.ok(`describe ${line} --json`)).json.id.split(':')[3]
+const regionOf = async (project: Project, line: string) =>
+  (await project.ok(`describe ${line} --json`)).json.id.split(':')[3]
 
 describe("a key of an environment's file that names a setting", () => {
   it('overlays the setting, and stays a value', async () => {
@@ -21,24 +22,41 @@ describe("a key of an environment's file that names a setting", () => {
     )
     await project.ok('deploy --env prod')
     const { json } = await project.ok('inspect app --env prod --json')
-    expect([json.id.split(':')[3], json.tags, json.terminationProtection]).toEqual(['eu-west-1', { team: 'shop', env: 'prod' }, true])
+    expect([json.id.split(':')[3], json.tags, json.terminationProtection]).toEqual([
+      'eu-west-1',
+      { team: 'shop', env: 'prod' },
+      true,
+    ])
     expect((await project.ok('conf --env prod --json')).json.environment.values.options.tags).toEqual({ env: 'prod' })
   })
 
   it("never mixes the settings' keys with the environment's profile", async () => {
-    const project = new Project(files({ credentials: { profile: 'prod' } }, { credentials: { accessKeyId: 'a', secretAccessKey: 'b', region: 'eu-west-1' } }))
-    expect((await project.ok('conf --env prod --json')).json.credentials).toEqual({ profile: 'prod', region: 'eu-west-1' })
+    const project = new Project(
+      files(
+        { credentials: { profile: 'prod' } },
+        { credentials: { accessKeyId: 'a', secretAccessKey: 'b', region: 'eu-west-1' } },
+      ),
+    )
+    expect((await project.ok('conf --env prod --json')).json.credentials).toEqual({
+      profile: 'prod',
+      region: 'eu-west-1',
+    })
   })
 
   it('is only a value, with a warning, when it is not valid for the setting', async () => {
-    const { json, stderr } = await new Project(files({ poll: 'often', project: 'other' }, { project: 'shop' })).ok('conf --env prod --json')
+    const { json, stderr } = await new Project(files({ poll: 'often', project: 'other' }, { project: 'shop' })).ok(
+      'conf --env prod --json',
+    )
     expect([json.poll, json.project, json.environment.values.poll]).toEqual([undefined, 'shop', 'often'])
     expect(stderr.match(/prod\.json:\d+:\d+: poll: .*\nSo poll is only a value/g)).toHaveLength(1)
     expect(stderr).toContain('project is only a value here')
   })
 
   it.each([
-    [{ region: 'eu-west-1' }, /region: eu-west-1 .* works with the region us-east-1.*credentials: \{ region: eu-west-1 \}/],
+    [
+      { region: 'eu-west-1' },
+      /region: eu-west-1 .* works with the region us-east-1.*credentials: \{ region: eu-west-1 \}/,
+    ],
     [{ profile: 'prod' }, /credentials: \{ profile: prod \}/],
     [{ region: 'us-east-1' }, /^(?![\s\S]*Warning)/],
   ])('%j stays a value, with a warning if the target is another', async (environment, expected) => {
@@ -47,12 +65,18 @@ describe("a key of an environment's file that names a setting", () => {
 })
 
 describe('a stack that exists only where an ignored setting used to leave it', () => {
-  it.each(['deploy', 'deploy --dry-run', 'create app', 'update app', 'destroy --all'])('stops %s, which names both places', async (line) => {
-    const project = new Project(files({}))
-    await project.ok('deploy --env prod')
-    const run = await project.write(files({ credentials: { region: 'eu-west-1' } })).run(`${line} --env prod --yes`)
-    expect([run.code, run.stderr]).toEqual([2, expect.stringMatching(/exists in us-east-1 .* now puts it in eu-west-1/)])
-  })
+  it.each(['deploy', 'deploy --dry-run', 'create app', 'update app', 'destroy --all'])(
+    'stops %s, which names both places',
+    async (line) => {
+      const project = new Project(files({}))
+      await project.ok('deploy --env prod')
+      const run = await project.write(files({ credentials: { region: 'eu-west-1' } })).run(`${line} --env prod --yes`)
+      expect([run.code, run.stderr]).toEqual([
+        2,
+        expect.stringMatching(/exists in us-east-1 .* now puts it in eu-west-1/),
+      ])
+    },
+  )
 
   it("is no obstacle when its tags say that it is another environment's", async () => {
     const project = new Project(files({ credentials: { region: 'eu-west-1' } }, { project: 'shop' }))
@@ -65,14 +89,20 @@ describe('a stack that exists only where an ignored setting used to leave it', (
 describe('a region of its own', () => {
   const locations = { production: { accessKeyId: 'PROD', secretAccessKey: 'dummy' }, virginia: { region: 'us-east-2' } }
 
-  it.each([[{ region: 'us-east-2' }], [{ location: 'virginia' }]])("keeps a stack with %j in the environment's account", async (place) => {
-    const stacks = { app: { template: 'a.json', ...place } }
-    const { aws, project } = await onTheWire(files({ location: 'production' }, { locations, stacks }))
-    await project.ok('deploy --env prod')
-    await project.ok('update app --env prod --tags a=b --no-plan')
-    const writes = aws.calls.filter(({ action }) => /^(?:Create|Update)Stack$/.test(action))
-    expect(writes.map(({ accessKeyId, region }) => `${accessKeyId} ${region}`)).toEqual(['PROD us-east-2', 'PROD us-east-2'])
-  })
+  it.each([[{ region: 'us-east-2' }], [{ location: 'virginia' }]])(
+    "keeps a stack with %j in the environment's account",
+    async (place) => {
+      const stacks = { app: { template: 'a.json', ...place } }
+      const { aws, project } = await onTheWire(files({ location: 'production' }, { locations, stacks }))
+      await project.ok('deploy --env prod')
+      await project.ok('update app --env prod --tags a=b --no-plan')
+      const writes = aws.calls.filter(({ action }) => /^(?:Create|Update)Stack$/.test(action))
+      expect(writes.map(({ accessKeyId, region }) => `${accessKeyId} ${region}`)).toEqual([
+        'PROD us-east-2',
+        'PROD us-east-2',
+      ])
+    },
+  )
 
   it('is followed by links and by --location, and refuses another --region', async () => {
     const project = new Project({
@@ -80,11 +110,17 @@ describe('a region of its own', () => {
       'app.json': echoing({ Arn: {} }),
       '.sfn.json': {
         locations: { west: { region: 'us-west-2' } },
-        stacks: { cert: { template: 'cert.json', region: 'eu-north-1' }, app: { template: 'app.json', applyStacks: ['cert'] } },
+        stacks: {
+          cert: { template: 'cert.json', region: 'eu-north-1' },
+          app: { template: 'app.json', applyStacks: ['cert'] },
+        },
       },
     })
     await project.ok('deploy --location west')
-    expect([await regionOf(project, 'cert'), await regionOf(project, 'app --location west')]).toEqual(['eu-north-1', 'us-west-2'])
+    expect([await regionOf(project, 'cert'), await regionOf(project, 'app --location west')]).toEqual([
+      'eu-north-1',
+      'us-west-2',
+    ])
     expect((await project.run('deploy --region us-west-2 --json')).json.error.code).toBe('FLAG_OVERRULED')
   })
 })
@@ -117,7 +153,13 @@ it('checks every stack for drift, and reports one that is missing', async () => 
   const project = new Project(files({}, { stacks: { app: { template: 'a.json' }, later: { template: 'a.json' } } }))
   await project.ok('deploy app')
   const { code, json } = await project.run('drift --all --exit-code --json')
-  expect([code, json.stacks.map(({ name, failures }) => [name, failures.length])]).toEqual([1, [['app', 0], ['later', 1]]])
+  expect([code, json.stacks.map(({ name, failures }) => [name, failures.length])]).toEqual([
+    1,
+    [
+      ['app', 0],
+      ['later', 1],
+    ],
+  ])
   expect((await project.run('drift')).code).toBe(2)
 })
 
@@ -125,6 +167,9 @@ it('deploys the project that init writes', async () => {
   const project = new Project()
   await project.ok('init')
   await project.ok('deploy')
-  expect((await project.ok('describe app --json')).json.tags).toEqual({ 'sfn:project': expect.stringMatching(/^project-\w{4}$/), 'sfn:environment': '_none' })
+  expect((await project.ok('describe app --json')).json.tags).toEqual({
+    'sfn:project': expect.stringMatching(/^project-\w{4}$/),
+    'sfn:environment': '_none',
+  })
   await project.ok('status --exit-code')
 })

@@ -2,10 +2,23 @@ import { isEmpty } from '../../changes/change.ts'
 import { changesMarkdown } from '../../changes/markdown.ts'
 import { colouredPatch } from '../../changes/raw-diff.ts'
 import { changesReport } from '../../changes/report.ts'
-import type { Difference } from '../../queries/diff.ts'
+import type { Difference, MissingStack } from '../../queries/diff.ts'
 import { lines, type Text } from '../../ui/text.ts'
 
-export function differenceText(difference: Difference, format: 'text' | 'markdown' | undefined): Text {
+type Format = 'text' | 'markdown' | undefined
+
+export function differs(stack: Difference | MissingStack): boolean {
+  return 'missing' in stack || !isEmpty(stack) || Boolean(stack.patch) || !stack.templatesCompared
+}
+
+export function differencesText(stacks: readonly (Difference | MissingStack)[], format: Format): Text {
+  const texts = stacks.map((stack) =>
+    'missing' in stack ? `${stack.name} is not deployed.` : differenceText(stack, format),
+  )
+  return lines(texts.flatMap((text, index) => (index > 0 ? ['', text] : [text])))
+}
+
+function differenceText(difference: Difference, format: Format): Text {
   const { name, patch, notes, templatesCompared } = difference
   if (patch) return colouredPatch(patch)
   const verdict = templatesCompared

@@ -4,6 +4,7 @@ import type { Context } from '../context/context.ts'
 import type { Proposal, Request } from '../plan/proposal.ts'
 import { checkDataLoss } from './data-loss.ts'
 import { replacementWarning } from './replacement.ts'
+import { checkReviewed } from './reviewed.ts'
 import { summarise } from './summary.ts'
 import { checkTarget } from './target.ts'
 
@@ -32,7 +33,7 @@ export interface ApproveOptions {
 
 /** The approve step: checks the target, shows what will happen, guards data, and asks once for all of `proposals`. */
 export async function approve(
-  { terminal }: Context,
+  { terminal, reviewed }: Context,
   proposals: readonly Proposal[],
   { isShown }: ApproveOptions = {},
 ): Promise<Approved[]> {
@@ -42,8 +43,13 @@ export async function approve(
   const { rows, question, declined = 'Nothing was changed.' } = summarise(proposals)
   if (!isShown && rows.length > 0) terminal.info(lines(rows))
   for (const warning of warnings) if (warning) terminal.warn(warning)
-  for (const { context, plan, request } of proposals)
-    checkDataLoss(context, plan, { isReviewed: REVIEWED.includes(request.kind) })
-  if (question && !(await terminal.confirm(question))) throw new SfnError('DECLINED', declined)
+  for (const { context, plan, request } of proposals) {
+    // A saved plan lists a stack whose creation failed as new, and the deletion of what is left goes with that.
+    if (reviewed && !(request.kind === 'delete' && request.isFailedCreation)) checkReviewed(reviewed, plan)
+    checkDataLoss(context, plan, {
+      isReviewed: request.kind === 'delete' ? Boolean(request.isOrphan) : REVIEWED.includes(request.kind),
+    })
+  }
+  if (question && !reviewed && !(await terminal.confirm(question))) throw new SfnError('DECLINED', declined)
   return proposals.map((proposal) => new Approved(proposal))
 }

@@ -13,19 +13,19 @@ export function lossesIn({ changes }: StackPlan): ResourceChange[] {
 
 /**
  * Under `protectData`, every loss of data needs `--allow-data-loss`. Without that setting the flag is needed only
- * where `--yes` would otherwise agree to a plan that the user has not read: `isReviewed` marks those routes.
+ * where `--yes` or `--from-plan` would otherwise agree to the loss unasked: `isReviewed` marks those routes.
  */
 export function checkDataLoss(
   context: Context,
   plan: StackPlan,
   { isReviewed }: { readonly isReviewed: boolean },
 ): void {
-  const { settings, flags, terminal } = context
+  const { settings, flags, terminal, reviewed } = context
   if (flags.allowDataLoss) return
   const entry = own(settings.stacks, plan.name)?.protectData ?? own(settings.stackSets, plan.name)?.protectData
   const isProtected = entry ?? settings.protectData ?? false
   const lost = lossesIn(plan)
-  if (lost.length > 0 && (isProtected || (isReviewed && terminal.mode.yes))) {
+  if (lost.length > 0 && (isProtected || (isReviewed && (terminal.mode.yes || reviewed)))) {
     const isAws = (accountFor(settings).provider ?? CLOUDFORMATION.provider) === CLOUDFORMATION.provider
     const policy = isAws ? 'a DeletionPolicy or UpdateReplacePolicy of Retain or Snapshot' : 'a deletion policy'
     const where = plan.action === 'delete' ? ` of ${plan.name}` : ''

@@ -16,6 +16,7 @@ import { badInput } from '../../support/errors.ts'
 import { formatPlace } from '../../support/place.ts'
 import { howToSet, type PromptFlags, shouldAsk } from '../context/asking.ts'
 import type { Context } from '../context/context.ts'
+import { type FromFiles, isKept } from '../resolve/reconcile.ts'
 
 export interface TemplateFlags extends PromptFlags {
   readonly file?: string | undefined
@@ -28,6 +29,7 @@ export interface CompileTarget {
   readonly stackName?: string | undefined
   /** The stack to update, which remembers its compile parameters. */
   readonly stack?: StackTree | undefined
+  readonly reconcile?: FromFiles['reconcile']
 }
 
 interface Candidate {
@@ -110,9 +112,10 @@ export class CompileValues {
     name: string,
     parameter: CompileParameter,
   ): Promise<Candidate | undefined> {
-    const { stack } = this.#target
+    const { stack, reconcile } = this.#target
+    const isRemembered = parameter.default === undefined || isKept(reconcile, addressOf(nestPath, name))
     const offer =
-      candidate(stack && rememberedValue(stack, nestPath, name), 'the current value') ??
+      candidate(stack && isRemembered ? rememberedValue(stack, nestPath, name) : undefined, 'the current value') ??
       candidate(parameter.default, 'the default')
     if (!shouldAsk(this.#context, this.#flags) || (nestPath.length > 0 && parameter.promptWhenNested === false))
       return offer

@@ -7,6 +7,7 @@ import type { Settings } from '../../settings/types.ts'
 import { defined, own } from '../../support/data.ts'
 import { prefixedTerminal } from '../../ui/prefixed-terminal.ts'
 import type { Terminal } from '../../ui/terminal.ts'
+import type { PlanFile } from '../plan-file/format.ts'
 import type { Subject } from '../subject.ts'
 import type { DryRunFlags } from './dry-run.ts'
 import type { PluginSet } from './plugin-set.ts'
@@ -37,6 +38,8 @@ export interface Context {
   /** Whether the command will apply nothing. */
   readonly dryRun: boolean
   readonly results: Results
+  /** Under `--from-plan`, the plan that was reviewed. No stack may change beyond it. */
+  readonly reviewed?: PlanFile
   readonly plugins: PluginSet
   readonly providers: Providers
   /** Set for one of several stacks. `isElsewhere` says that the stack has another location than the command. */
@@ -51,8 +54,11 @@ export function withSettings(context: Context, changes: Partial<Settings>): Cont
 }
 
 /** The context of one of several stacks. It works at the stack's location, and names the stack in each message. */
-export function forStack(context: Context, stackName: string): Context {
-  const location = locationOf(context.settings, stackName)
+export function forStack(
+  context: Context,
+  stackName: string,
+  location = locationOf(context.settings, stackName),
+): Context {
   return Object.freeze({
     ...withSettings(context, defined({ location })),
     stackName,

@@ -8,7 +8,11 @@ import type { Runtime } from './runtime.ts'
 export type EnvironmentFlags = SettingsFlags & { readonly env?: string | undefined }
 
 /** The settings file, then the environment, then the flags. `warn` is told what the environment fails to set. */
-export async function settingsFor(runtime: Runtime, flags: EnvironmentFlags, warn?: (message: string) => void): Promise<Settings> {
+export async function settingsFor(
+  runtime: Runtime,
+  flags: EnvironmentFlags,
+  warn?: (message: string) => void,
+): Promise<Settings> {
   const { cwd, env, modules } = runtime
   const readers = { modules, ruby: rubyReader(runtime) }
   if (flags.env === undefined) return loadSettings(flags, cwd, readers)

@@ -1,4 +1,5 @@
 import type { Context } from '../context/context.ts'
+import { withProjectTags } from '../predict/assess.ts'
 import { predictStack } from '../predict/stack.ts'
 import { upload } from '../upload/request.ts'
 import type { Deployment } from '../values/choose.ts'
@@ -13,12 +14,13 @@ export interface PlanFlags {
 }
 
 /** The upload and plan steps of a create or an update. The plan is a change set where the route has one. */
-export async function planDeployment(context: Context, deployment: Deployment, flags: PlanFlags): Promise<Proposal> {
+export async function planDeployment(context: Context, chosen: Deployment, flags: PlanFlags): Promise<Proposal> {
+  const deployment = await withProjectTags(context, chosen)
   const { action } = deployment
   if (action === 'update' && flags.plan !== false && (await context.provider()).planner)
     return planByChangeSet(context, deployment, { name: flags.planName, note: 'Made by sfn update.' })
   const request = await upload(context, deployment)
-  const { changes, incomplete } = await predictStack(context, deployment)
+  const { changes, incomplete } = await predictStack(context, deployment, action === 'update' ? [] : undefined)
   // Nobody is asked about a plain create, and the new stack's ARN is about to tell the account.
   const plan = await stackPlan(
     context,

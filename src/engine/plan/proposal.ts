@@ -24,6 +24,8 @@ export interface DeleteRequest {
   readonly stack: StackTree
   /** Set for the remains of a failed creation, which `deploy` deletes without a question. */
   readonly isFailedCreation?: boolean
+  /** Set for a stack that `deploy --prune` deletes, which the user has not named. */
+  readonly isOrphan?: boolean
 }
 
 export interface RecoverRequest {

@@ -146,7 +146,7 @@ async function predictInstances(
   deployment: Deployment,
   { deployed }: StackSetRollout,
   instances: readonly InstanceOverrides[],
-): Promise<Omit<Prediction, 'pairs'>> {
+): Promise<Pick<Prediction, 'changes' | 'incomplete'>> {
   const input = await predictionInput(context, deployment)
   // A new instance has nothing to lose, so new instances count only while there are no others.
   const existing = instances.filter(({ before }) => before)

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util'
 import pLimit from 'p-limit'
 import { deployedBody } from '../../changes/deployed.ts'
 import { matching } from '../../parameters/addresses.ts'
@@ -11,7 +10,7 @@ import {
   hiddenInputOf,
   type Likeness,
 } from '../../project/is-unchanged.ts'
-import type { RollbackTriggers, StackTree } from '../../providers/stack.ts'
+import type { StackTree } from '../../providers/stack.ts'
 import { stacksOf } from '../../providers/stack-tree.ts'
 import type { Settings } from '../../settings/types.ts'
 import { own } from '../../support/data.ts'
@@ -20,6 +19,7 @@ import { protectionChange } from '../plan/protection.ts'
 import { asSent } from '../upload/request.ts'
 import { withBundledFiles } from '../upload/templates.ts'
 import type { Deployment } from '../values/choose.ts'
+import { optionChanges } from './options.ts'
 
 const CONCURRENT_READS = 8
 
@@ -31,6 +31,8 @@ export interface Comparison {
   readonly stale: readonly string[]
   /** What only the service can compare. */
   readonly unseen: string | undefined
+  /** Set where a prediction has found that `unseen` changes the stack, as an SSM parameter with a new value does. */
+  readonly moved?: string | undefined
 }
 
 export async function compareStack(context: Context, deployment: Deployment, stack: StackTree): Promise<Comparison> {
@@ -56,38 +58,31 @@ export function compare(deployment: Deployment, stack: StackTree, bodies: Deploy
     record('the template', compareTree(withBundledFiles(asSent(deployment).tree, tree.file, files), bodies))
   if (Object.keys(files).length > 0) unseen ??= 'the files that the template names'
   for (const input of inputs) {
-    const { value, source } = choices.get(input.address) ?? {}
+    const { value, source, failure } = choices.get(input.address) ?? {}
     const current = currentValue(input, stack)
-    if (source?.kind === 'unknown') stale.push(input.address)
+    if (failure) unseen ??= input.address
+    else if (source?.kind === 'unknown') stale.push(input.address)
     else if (!source || value === undefined || current === undefined) continue
     else if (current === 'hidden') unseen ??= `the secret ${input.address}`
     else if (source.kind !== 'current')
       record(input.address, compareData(value, current.value), isFromAnotherStack(source) ? stale : edited)
   }
-  const { tags, notificationTopics: topics, serviceRole, rollbackTriggers } = options
+  const { tags } = options
   if (tags) record('the tags', compareData({ ...tags }, { ...stack.tags }))
-  if (topics && !isDeepStrictEqual(topics.toSorted(), (stack.notificationTopics ?? []).toSorted())) {
-    edited.push('the notification topics')
-  }
-  if (serviceRole && serviceRole !== stack.serviceRole) edited.push('the service role')
-  if (rollbackTriggers && !isDeepStrictEqual(comparable(rollbackTriggers), comparable(stack.rollbackTriggers)))
-    edited.push('the rollback triggers')
+  edited.push(...optionChanges(options, stack).map(({ path }) => `the ${path.toLowerCase()}`))
   if (protectionChange(deployment) !== undefined) edited.push('the termination protection')
   return { edited, stale, unseen }
 }
 
-function comparable({ alarms, monitoringMinutes = 0 }: RollbackTriggers = { alarms: [] }): unknown {
-  return [monitoringMinutes, alarms.map(({ arn, isComposite = false }) => `${arn} ${isComposite}`).sort()]
+export function differs({ edited, stale, moved }: Comparison): boolean {
+  return edited.length + stale.length > 0 || moved !== undefined
 }
 
-export function differs({ edited, stale }: Comparison): boolean {
-  return edited.length + stale.length > 0
-}
-
-export function reasonFor({ edited, stale, unseen }: Comparison): string | undefined {
+export function reasonFor({ edited, stale, unseen, moved }: Comparison): string | undefined {
   const parts = [
     edited.length > 0 && `${edited.join(', ')} changed`,
     stale.length > 0 && `a new output for ${stale.join(', ')}`,
+    moved && `${moved} may have a new value`,
   ]
   return parts.filter(Boolean).join('; ') || (unseen && `only a plan can compare ${unseen}`)
 }

@@ -6,8 +6,9 @@ import { own } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
 import { type CompiledStack, keepsTemplate, prepareStack, readTemplate } from '../compile/stack.ts'
 import type { Context } from '../context/context.ts'
-import { type OptionFlags, requestOptions } from '../resolve/options.ts'
+import type { OptionFlags } from '../resolve/options.ts'
 import { forEachStack, type LoadedStack, loadStack, projectStacks } from '../resolve/project.ts'
+import { fromFiles } from '../resolve/reconcile.ts'
 import { checkDeletable, checkUpdatable } from '../resolve/states.ts'
 import { chooseValues, type Deployment } from '../values/choose.ts'
 import { checkImports, linksAmong, locate } from './links.ts'
@@ -67,8 +68,8 @@ async function readMember(context: Context, stackName: string, flags: OptionFlag
   const { stack } = loaded
   if (!stack && keepsTemplate(context, stackName, {}))
     throw badInput('SETTINGS_INVALID', 'It has no template.', 'Add `template` to its entry under `stacks`.')
-  const options = requestOptions(context.settings, stackName, flags, stack)
-  return readTemplate(context, { ...loaded, action: stack ? 'update' : 'create', options }, WITHOUT_ASKING)
+  const files = fromFiles(context, stackName, flags, stack)
+  return readTemplate(context, { ...loaded, action: stack ? 'update' : 'create', ...files }, WITHOUT_ASKING)
 }
 
 function prepareMember(context: Context, compiled: Compiled): Promise<Compiled> {
@@ -84,7 +85,11 @@ async function chooseFor(context: Context, compiled: Compiled, run: ReadonlyMap<
   for (const need of outside) await checkExists(context, need)
   const awaitsOthers = outside.length < needs.length
   const upstream = awaitsOthers ? upstreamOf(context, run) : undefined
-  const deployment = await chooseValues(context, compiled, { ...WITHOUT_ASKING, upstream })
+  const deployment = await chooseValues(context, compiled, {
+    ...WITHOUT_ASKING,
+    upstream,
+    toleratesResolvers: context.dryRun,
+  })
   return { stackName, deployment, failedStack, awaitsOthers }
 }
 

@@ -1,73 +1,54 @@
-import { NO_CHANGES } from '../../changes/change.ts'
-import { deployedOutputs, predictOutputs } from '../../changes/outputs.ts'
-import type { StackPlan } from '../../changes/plan.ts'
-import type { Order } from '../../project/order.ts'
-import { isFailure } from '../../providers/status.ts'
+import { type Order, orderOf } from '../../project/order.ts'
 import type { Context } from '../context/context.ts'
-import { stackPlan } from '../plan/stack-plan.ts'
-import { forEachStack } from '../resolve/project.ts'
-import { chooseValues, type Deployment } from '../values/choose.ts'
-import { compareStack, differs, reasonFor } from './comparison.ts'
-import type { Member } from './members.ts'
-import { predictStack } from './stack.ts'
-import { type Supplier, undeployed, unresolved, upstreamOf } from './upstream.ts'
+import { type Deletion, planOrphans } from '../plan/orphans.ts'
+import { type PredictedMember, predictMembers } from './each-member.ts'
+import { checkExports, type PlannedStack } from './exports.ts'
+import { prepareProject, type SelectionFlags } from './members.ts'
 
-export interface PredictedMember extends Member {
-  readonly plan: StackPlan
-  /** Why the stack will change, or what could not be compared, in a few words. */
-  readonly reason: string | undefined
+export interface PredictedProject {
+  /** In the order of deployment. */
+  readonly members: readonly PredictedMember[]
+  readonly order: Order
+  /** The orphans that the run deletes once every member is deployed. */
+  readonly orphans: readonly Deletion[]
 }
 
-type Predicted = PredictedMember & { readonly supplier: Supplier }
+export interface Selection {
+  /** Names and globs. `undefined` selects no stack, and an empty list selects all. */
+  readonly patterns: readonly string[] | undefined
+  /** Picks the orphans to delete, by name. */
+  readonly prunes?: ((name: string) => boolean) | undefined
+}
 
-/** The types through which deploying a stack can store a value that a resolver then reads. */
-const STORES_VALUES: RegExp = /^Custom::|^AWS::(?:SSM::Parameter|SecretsManager::|CloudFormation::CustomResource)/
-
-/** The predict step for a project. Each stack is predicted with the outputs that were predicted for those it needs. */
-export function predictProject(context: Context, members: readonly Member[], order: Order): Promise<PredictedMember[]> {
+/** Everything that a deploy will do, from reads alone. Whatever is certain to fail is refused here. */
+export async function predictProject(
+  context: Context,
+  { patterns, prunes }: Selection,
+  flags: SelectionFlags,
+): Promise<PredictedProject> {
+  const prepared = patterns ? await prepareProject(context, patterns, flags) : { members: [], order: new Map() }
+  const members = await predictMembers(context, prepared.members, prepared.order)
+  const orphans = prunes ? await planOrphans(context, prunes) : []
+  const deleted = orphans.map(
+    ({ context: own, plan, request }): PlannedStack => ({
+      context: own,
+      plan,
+      stack: request.stack,
+      after: { exports: new Map(), imports: new Set(), isInDoubt: false },
+    }),
+  )
+  const extra = await checkExports([...members, ...deleted], (from, to) => needs(prepared.order, from, to))
+  if (extra.length === 0) return { members, order: prepared.order, orphans }
+  const known = [...(prepared.order as Order)].flatMap(([from, needed]) =>
+    needed.map((to) => ({ from, to, via: 'the settings or an import' })),
+  )
+  const order = orderOf([...prepared.order.keys()], [...extra, ...known])
   const byName = new Map(members.map((member) => [member.stackName, member]))
-  const suppliers = new Map<string, Promise<Supplier>>()
-  // The stacks start in dependency order, so every supplier is in the map before a stack waits for it.
-  return forEachStack(context, [...order.keys()], (own, name) => {
-    const member = byName.get(name) as Member
-    const needs = Promise.all(order.get(name)?.flatMap((need) => suppliers.get(need) ?? []) ?? [])
-    const predicting = needs.then((run) => predictMember(own, member, run))
-    suppliers.set(
-      name,
-      predicting.then(
-        ({ supplier }) => supplier,
-        () => undeployed(member.deployment),
-      ),
-    )
-    return predicting
-  })
+  return { members: [...order.keys()].flatMap((name) => byName.get(name) ?? []), order, orphans }
 }
 
-async function predictMember(context: Context, member: Member, run: readonly Supplier[]): Promise<Predicted> {
-  const upstream = upstreamOf(context, new Map(run.map((supplier) => [supplier.stackName, supplier])))
-  const deployment: Deployment = member.awaitsOthers
-    ? await chooseValues(context, member.deployment, {
-        defaults: true,
-        upstream: { ...upstream, onFailure: unresolved },
-      })
-    : member.deployment
-  const { stackName, stack, tree } = deployment
-  const comparison = stack && (await compareStack(context, deployment, stack))
-  const isWaiting = [...deployment.choices.values()].some(({ source }) => source.kind === 'unknown')
-  const reason = comparison && (isWaiting ? 'if the outputs that it takes change' : reasonFor(comparison))
-
-  // After a failure with rollback off, the stack has the new template but not the resources that it describes.
-  if (stack && comparison && !differs(comparison) && !isFailure(stack.status)) {
-    const plan = await stackPlan(context, deployment, { ...NO_CHANGES, action: 'none' })
-    const supplier = { stackName, tree, outputs: deployedOutputs(stack), mayStoreValues: false }
-    return { ...member, deployment, plan, reason, supplier }
-  }
-  const prediction = await predictStack(context, deployment)
-  const { changes, incomplete } = prediction
-  const plan = await stackPlan(context, deployment, { ...changes, action: deployment.action, incomplete })
-  const mayStoreValues = changes.changes.some(({ type }) => STORES_VALUES.test(type))
-  const supplier = tree.dialect
-    ? undeployed(deployment)
-    : { stackName, tree, outputs: predictOutputs(prediction), mayStoreValues }
-  return { ...member, deployment, plan, reason, supplier }
+function needs(order: Order, from: string, to: string): boolean {
+  const reached = new Set(order.get(from))
+  for (const name of reached) for (const next of order.get(name) ?? []) reached.add(next)
+  return reached.has(to)
 }

@@ -1,8 +1,10 @@
 import { NO_CHANGES } from '../../changes/change.ts'
 import { type HoldsData, statefulTypes } from '../../changes/data-loss.ts'
 import { type Deployed, readDeployed } from '../../changes/deployed.ts'
+import { ANYTHING_MAY_CHANGE } from '../../changes/may-change.ts'
 import { type Prediction, predict } from '../../changes/predict.ts'
 import type { PredictionInput } from '../../changes/prediction-input.ts'
+import { currentValue } from '../../parameters/inputs.ts'
 import { isTransient } from '../../providers/poll.ts'
 import type { StackTree } from '../../providers/stack.ts'
 import { stacksOf } from '../../providers/stack-tree.ts'
@@ -11,6 +13,9 @@ import { messageOf } from '../../support/errors.ts'
 import type { TemplateNode } from '../../template/tree.ts'
 import type { Context } from '../context/context.ts'
 import { type Deployment, treeToSend } from '../values/choose.ts'
+import { External } from './external.ts'
+import { optionChanges } from './options.ts'
+import type { Supplier } from './upstream.ts'
 
 export type Proposed = Pick<
   Deployment,
@@ -31,36 +36,58 @@ export function secretAddresses({ terminal }: Context, { choices }: Pick<Propose
   return [...choices].flatMap(([address, { value = '', secret }]) => (secret || terminal.hides(value) ? [address] : []))
 }
 
-/** The predict step for one stack: what will change, worked out from the templates with calls that only read. */
+export interface StackPrediction extends Prediction {
+  /** Why the deployed templates could not be read. */
+  readonly unreadable?: string | undefined
+  readonly external?: Pick<External, 'imports' | 'usesFuture'> | undefined
+}
+
+/**
+ * The predict step for one stack: what will change, worked out from the templates with calls that only read. With
+ * `suppliers`, which may be empty, imports and SSM parameters are looked up too.
+ */
 export async function predictStack(
   context: Context,
   proposed: Proposed,
-): Promise<Prediction & { readonly unreadable?: string | undefined }> {
+  suppliers?: readonly Supplier[],
+): Promise<StackPrediction> {
   const { stack, tree } = proposed
   if (tree.dialect) {
     const incomplete = `sfn cannot evaluate a template for ${tree.dialect.provider}.`
-    return { changes: NO_CHANGES, pairs: [], incomplete: stack && incomplete }
+    return { changes: NO_CHANGES, pairs: [], mayChange: ANYTHING_MAY_CHANGE, incomplete: stack && incomplete }
   }
   const { unreadable, ...deployed } = stack ? await tryReadDeployed(context, stack, tree) : { unreadable: undefined }
-  const { changes, pairs, incomplete } = predict(deployed, await predictionInput(context, proposed))
+  const input = await predictionInput(context, proposed)
+  const external = suppliers && new External(context, input.region, suppliers)
+  let prediction = predict(deployed, { ...input, external })
+  while (await external?.fetchWanted()) prediction = predict(deployed, { ...input, external })
+
+  const { changes, pairs, mayChange, incomplete } = prediction
   const { parameters, tags } = changes
+  const options = stack ? optionChanges(proposed.options, stack) : []
   return {
-    pairs,
-    unreadable,
-    changes: unreadable ? { ...NO_CHANGES, parameters, tags, notes: [unreadable] } : changes,
+    ...{ pairs, unreadable, external },
+    changes: {
+      ...(unreadable ? { ...NO_CHANGES, parameters, tags, notes: [unreadable] } : changes),
+      ...(options.length > 0 && { options }),
+    },
+    mayChange: unreadable ? ANYTHING_MAY_CHANGE : mayChange,
     incomplete: stack && hasData(context, stack) ? (unreadable ?? incomplete) : undefined,
   }
 }
 
 export async function predictionInput(context: Context, proposed: Proposed): Promise<PredictionInput> {
-  const { stackName, inputs, choices, options, isDeployedTemplate } = proposed
+  const { stackName, stack, inputs, choices, options, isDeployedTemplate } = proposed
   const secrets = secretAddresses(context, proposed)
   const values = inputs.map((input) => {
-    const { value, source } = choices.get(input.address) ?? {}
+    const { value, source, failure } = choices.get(input.address) ?? {}
+    // A hidden value cannot be compared even when its resolver runs, so a failure of the resolver makes no change.
+    const isUncompared = failure !== undefined && stack !== undefined && currentValue(input, stack) === 'hidden'
     return {
       input,
       value,
-      unknown: source?.kind === 'unknown' ? source.name : undefined,
+      unknown: source?.kind === 'unknown' && !isUncompared ? source.name : undefined,
+      isSent: isUncompared,
       isSecret: secrets.includes(input.address),
       // Whoever types a secret means to change it, while a secret from the settings is sent every time.
       isTakenAsNew: source?.kind === 'flag' || source?.kind === 'prompt',

@@ -11,7 +11,7 @@ import {
   type StackReference,
 } from '../../project/references.ts'
 import type { ParameterSetting } from '../../settings/types.ts'
-import { isRecord, own } from '../../support/data.ts'
+import { own } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
 import { didYouMean } from '../../support/names.ts'
 import { mayGainOutput } from '../../template/document.ts'
@@ -19,7 +19,7 @@ import { Outline } from '../../template/outline.ts'
 import { nodesOf, type TemplateNode } from '../../template/tree.ts'
 import type { Context } from '../context/context.ts'
 import type { Upstream } from '../values/gather.ts'
-import { asksForSecret, resolverNames } from '../values/resolvers.ts'
+import { asksForSecret, unresolved } from '../values/resolvers.ts'
 
 /** A stack of the run, as the stacks that need it see it. */
 export interface Supplier {
@@ -28,6 +28,10 @@ export interface Supplier {
   readonly outputs: readonly PredictedOutput[]
   /** Whether deploying the stack may write to Parameter Store or Secrets Manager. */
   readonly mayStoreValues: boolean
+  /** Set once the stack is predicted. */
+  readonly region?: string
+  /** The Parameter Store keys that the stack will write, with `undefined` for a value that is not known yet. */
+  readonly stored?: ReadonlyMap<string, string | undefined>
 }
 
 /** A stack before anything is predicted: every output that its templates declare, and no value for any. */
@@ -59,14 +63,6 @@ export function upstreamOf({ settings, stackName = '' }: Context, run: ReadonlyM
         : undefined
     },
   }
-}
-
-/** Stands for the value of a resolver that cannot run yet. */
-export function unresolved(setting: ParameterSetting): Choice {
-  const request = outputRequestIn(setting)
-  const [resolver] = isRecord(setting) ? resolverNames(setting) : []
-  const name = request ? `${request.name}.${request.output}` : `the resolver ${resolver}`
-  return { value: undefined, source: { kind: 'unknown', name } }
 }
 
 function outputChoice({ stackName, tree, outputs }: Supplier, { output }: OutputRequest): Choice {

@@ -3,6 +3,7 @@ import { selected } from '../../project/order.ts'
 import { FAILED_CREATION, UNDER_REVIEW } from '../../providers/status.ts'
 import { type Context, forStack } from '../context/context.ts'
 import type { Subject } from '../subject.ts'
+import { findOrphans } from './orphans.ts'
 import { projectStacks } from './project.ts'
 import { isDeletion, remedyFor } from './remedies.ts'
 import { type RolloutFlags, resolveStackSet, type TargetFlags } from './stack-set.ts'
@@ -22,7 +23,7 @@ export async function planActions(context: Context): Promise<Subject[]> {
 export async function deployActions(
   context: Context,
   patterns: readonly string[],
-  withDependents = false,
+  { withDependents, prune }: { readonly withDependents?: boolean | undefined; readonly prune?: boolean | undefined },
 ): Promise<Subject[]> {
   // Finding the dependants takes compiled templates, which these hooks come before, so any stack may be a dependant.
   const names = selected(withDependents ? [] : patterns, projectStacks(context))
@@ -32,7 +33,11 @@ export async function deployActions(
       status === FAILED_CREATION ? (['destroy', 'create'] as const) : ([status ? 'update' : 'create'] as const)
     return wanted.map((action) => ({ stackName, action }))
   })
-  return (await Promise.all(actions)).flat()
+  const orphans = prune ? await findOrphans(context) : []
+  return [
+    ...(await Promise.all(actions)).flat(),
+    ...orphans.map(({ stack }): Subject => ({ stackName: stack.name, action: 'destroy' })),
+  ]
 }
 
 export async function recoverActions(context: Context): Promise<Subject[]> {

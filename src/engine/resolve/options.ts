@@ -1,4 +1,5 @@
 import { parseTags } from '../../parameters/pairs.ts'
+import { tagsOfEntry } from '../../project/tags.ts'
 import type { StackRequest } from '../../providers/request.ts'
 import type { RollbackTriggers, Stack } from '../../providers/stack.ts'
 import type { RollbackTriggerSettings, Settings, StackOptions } from '../../settings/types.ts'
@@ -51,7 +52,11 @@ export function requestOptions(
     }),
   ]
   const strongest: StackOptions = Object.assign({}, ...layers.map(defined))
-  const tags = Object.fromEntries(layers.flatMap((layer) => Object.entries(layer.tags ?? {})))
+  // A project tag that an existing stack lacks is no reason for an update. `withProjectTags` adds it to a real update.
+  const marks = Object.entries(tagsOfEntry(settings, stackName)).filter(
+    ([key]) => !stack || own(stack.tags, key) !== undefined,
+  )
+  const tags = Object.fromEntries([...layers.flatMap((layer) => Object.entries(layer.tags ?? {})), ...marks])
   const granted = [...(stack?.capabilities ?? []), ...layers.flatMap((layer) => layer.capabilities ?? [])]
   return {
     capabilities: CAPABILITIES.filter((capability) => granted.includes(capability)),

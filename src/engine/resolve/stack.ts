@@ -1,16 +1,18 @@
 import type { Stack, StackTree } from '../../providers/stack.ts'
 import type { StackSet } from '../../providers/stack-sets.ts'
 import { noSuchStack } from '../../providers/stack-tree.ts'
+import { own } from '../../support/data.ts'
 import { checkTarget } from '../approve/target.ts'
 import type { Context } from '../context/context.ts'
 import type { Subject } from '../subject.ts'
 import { checkFormerTarget } from './former-target.ts'
 import { checkStackName, type OptionFlags, type RequestOptions, requestOptions } from './options.ts'
 import { readStack } from './read-stack.ts'
+import { type FromFiles, fromFiles } from './reconcile.ts'
 import { checkUpdatable } from './states.ts'
 
 /** A stack that is about to be created or updated, or compared with its files. */
-export interface ResolvedStack extends Subject {
+export interface ResolvedStack extends Subject, Partial<FromFiles> {
   readonly action: 'create' | 'update'
   readonly stackName: string
   /** The stack as it is now. Absent for a new stack. */
@@ -44,11 +46,13 @@ export async function resolveForComparison(
   found: Stack,
   flags: OptionFlags,
 ): Promise<ResolvedStack & { readonly stack: StackTree }> {
-  const options = requestOptions(context.settings, found.name, flags, found)
+  const hasEntry = own(context.settings.stacks, found.name) !== undefined
   return {
     action: 'update',
     stackName: found.name,
-    options,
+    ...(hasEntry
+      ? fromFiles(context, found.name, flags, found)
+      : { options: requestOptions(context.settings, found.name, flags, found) }),
     stack: await readStack(context, found),
     isOnlyCompared: true,
   }

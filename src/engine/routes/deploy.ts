@@ -1,5 +1,3 @@
-import { isEmpty } from '../../changes/change.ts'
-import { planReport } from '../../changes/report.ts'
 import type { Outcome } from '../../project/schedule.ts'
 import type { StackTree } from '../../providers/stack.ts'
 import { FAILED_CREATION, isFailure } from '../../providers/status.ts'
@@ -15,51 +13,67 @@ import type { PlanFlags } from '../plan/deployment.ts'
 import { planDelete } from '../plan/removal.ts'
 import { runPlanned } from '../plan-hooks.ts'
 import { compareStack, differs, lostOutputs } from '../predict/comparison.ts'
-import { prepareProject, type SelectionFlags } from '../predict/members.ts'
-import { type PredictedMember, predictProject } from '../predict/project.ts'
+import type { PredictedMember } from '../predict/each-member.ts'
+import { notesOnFiles } from '../predict/kept.ts'
+import type { SelectionFlags } from '../predict/members.ts'
+import { type PredictedProject, predictProject, type Selection } from '../predict/project.ts'
 import { howToUnprotect } from '../resolve/states.ts'
 import { review } from '../review.ts'
 import { type ProjectRun, type RunFlags, runProject } from '../run-project.ts'
 import { about, withSubject } from '../subject.ts'
 import { chooseValues, type Deployment } from '../values/choose.ts'
+import { deleteInOrder } from './destroy.ts'
 import { planAndApply } from './stack.ts'
 
-export type DeployFlags = RunFlags & SelectionFlags & PlanFlags
+export type DeployFlags = RunFlags & SelectionFlags & PlanFlags & { readonly prune?: boolean | undefined }
 
 type Result = Omit<Outcome<'created' | 'updated' | 'unchanged'>, 'name'>
 
 export async function deployProject(
-  typed: Context,
+  context: Context,
   patterns: readonly string[],
   flags: DeployFlags,
 ): Promise<ProjectRun> {
-  // A stack's dependants cannot start before the stack has settled.
-  const context = withSettings(typed, { poll: true })
-  const { members, order } = await prepareProject(context, patterns, flags)
-  const predicted = new Map((await predictProject(context, members, order)).map((member) => [member.stackName, member]))
-  const all = [...predicted.values()]
-  await review(
-    context,
-    { stacks: all.map(({ plan }) => plan) },
-    all.map(({ deployment }) => deployment),
-  )
-  return runProject(context, order, flags, (own, name, board) => {
-    const member = predicted.get(name) as PredictedMember
-    return about(member.deployment, async () =>
-      flags.dryRun ? dryRun(own, member, flags) : deploy(own, member, flags, board),
-    )
-  })
+  return applyProject(context, await predictProject(context, selectionOf(patterns, flags), flags), flags)
 }
 
-/** Shows a stack's prediction, and refuses the loss of data that the deploy itself would refuse. */
-function dryRun(context: Context, { deployment, plan, reason }: PredictedMember, flags: DeployFlags): Result {
-  warnOfLostOutputs(context, deployment)
-  if (plan.action === 'none') return { result: 'unchanged', reason }
-  if (!isEmpty(plan)) context.terminal.info([planReport(plan, `Changes to ${plan.name}`), '\n'])
-  // Where the deploy will make a change set, the change set fills the gaps of the prediction.
-  const isReviewed = flags.plan !== false
-  checkDataLoss(context, isReviewed ? { ...plan, incomplete: undefined } : plan, { isReviewed })
-  return { result: plan.action === 'create' ? 'created' : 'updated', reason }
+export function selectionOf(patterns: readonly string[], { prune }: DeployFlags): Selection {
+  return { patterns, prunes: prune ? (): boolean => true : undefined }
+}
+
+export function reviewProject(context: Context, { members, orphans }: PredictedProject): Promise<void> {
+  return review(
+    context,
+    { stacks: [...members, ...orphans].map(({ plan }) => plan) },
+    members.map(({ deployment }) => deployment),
+  )
+}
+
+/** The steps from `review` on. Orphans are deleted last, and only if every other stack has succeeded. */
+export async function applyProject(typed: Context, project: PredictedProject, flags: DeployFlags): Promise<ProjectRun> {
+  // A stack's dependants cannot start before the stack has settled.
+  const context = withSettings(typed, { poll: true })
+  await reviewProject(context, project)
+  const { orphans } = project
+  for (const { context: own, plan } of orphans) checkDataLoss(own, plan, { isReviewed: true })
+  const members = new Map(project.members.map((member) => [member.stackName, member]))
+  const run = await runProject(context, project.order, flags, (own, name, board) => {
+    const member = members.get(name) as PredictedMember
+    return about(member.deployment, () => deploy(own, member, flags, board))
+  })
+  if (orphans.length === 0) return run
+  if (run.error) {
+    const spared = orphans.map(
+      ({ plan }): Outcome => ({ name: plan.name, result: 'skipped', reason: 'an orphan, kept after the failure' }),
+    )
+    return { ...run, stacks: [...run.stacks, ...spared] }
+  }
+  const waited = orphans.map((deletion) => ({ ...deletion, context: withSettings(deletion.context, { poll: true }) }))
+  const hasChanged = run.stacks.some(({ result }) => result !== 'unchanged')
+  const pruned = await deleteInOrder(context, waited, flags).catch((error: SfnError) =>
+    Promise.reject(hasChanged ? afterChange(error) : error),
+  )
+  return { stacks: [...run.stacks, ...pruned.stacks], error: pruned.error }
 }
 
 async function deploy(context: Context, member: PredictedMember, flags: DeployFlags, board: Board): Promise<Result> {
@@ -70,6 +84,7 @@ async function deploy(context: Context, member: PredictedMember, flags: DeployFl
   if (!stack) return create(context, await runBefore(context, offered), member.failedStack, board)
 
   warnOfLostOutputs(context, offered)
+  for (const note of notesOnFiles(offered)) context.terminal.info(`Note: ${note}`)
   const mayDiffer = async (deployment: Deployment): Promise<boolean> => {
     const comparison = await compareStack(context, deployment, stack)
     return differs(comparison) || comparison.unseen !== undefined || isFailure(stack.status)
@@ -121,7 +136,7 @@ async function leaveUnchanged(context: Context, deployment: Deployment): Promise
   return { result: 'unchanged' }
 }
 
-function warnOfLostOutputs({ settings, terminal }: Context, deployment: Deployment): void {
+export function warnOfLostOutputs({ settings, terminal }: Context, deployment: Deployment): void {
   const lost = deployment.stack && lostOutputs(settings, deployment)
   if (lost) terminal.warn(`It is stale: ${lost}. Map an output to it, or set it under \`parameters\`.`)
 }

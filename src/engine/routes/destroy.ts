@@ -6,10 +6,10 @@ import { stacksOf } from '../../providers/stack-tree.ts'
 import { DELETED, UNDER_REVIEW } from '../../providers/status.ts'
 import { afterChange, amend, asSfnError, badInput } from '../../support/errors.ts'
 import { complete, reportSuccess, requireApproval } from '../apply.ts'
-import type { Approved } from '../approve/approve.ts'
 import { parseDeployed } from '../compile/deployed.ts'
 import { type Context, withSettings } from '../context/context.ts'
-import { execute } from '../execute/execute.ts'
+import { type Execution, execute } from '../execute/execute.ts'
+import type { Deletion } from '../plan/orphans.ts'
 import type { Proposal } from '../plan/proposal.ts'
 import { planDelete } from '../plan/removal.ts'
 import { locate } from '../predict/links.ts'
@@ -50,27 +50,43 @@ export async function destroyProject(typed: Context, flags: RunFlags): Promise<P
   const context = withSettings(typed, { poll: true })
   const found = await resolveProjectDeletions(context)
   if (found.length === 0) return { stacks: [], error: undefined }
-  const names = found.map(({ stack }) => stack.name)
-  const located = (await Promise.all(found.map(locateDeployed))).flat()
-  const order = orderOf(names, reversed([...linksInSettings(context.settings, names), ...linksInTemplates(located)]))
+  return deleteInOrder(context, await planDeletions(found), flags, (inOrder) => reviewProposals(context, inOrder))
+}
 
-  const inOrder = [...order.keys()].flatMap((name) => found[names.indexOf(name)] ?? [])
-  const approved = await requireApproval(context, await planAndReview(context, inOrder), { isProject: true })
-  const byName = new Map(approved.map((deletion) => [deletion.proposal.plan.name, deletion]))
+/** Asks once, and then deletes each stack before the stacks that it needs. `reviewAll` sees the stacks in that order. */
+export async function deleteInOrder(
+  context: Context,
+  deletions: readonly Deletion[],
+  flags: RunFlags,
+  reviewAll?: (inOrder: readonly Deletion[]) => Promise<void>,
+): Promise<ProjectRun> {
+  const names = deletions.map(({ plan }) => plan.name)
+  const located = (await Promise.all(deletions.map(locateDeployed))).flat()
+  const order = orderOf(names, reversed([...linksInSettings(context.settings, names), ...linksInTemplates(located)]))
+  const inOrder = [...order.keys()].flatMap((name) => deletions.filter(({ plan }) => plan.name === name))
+  await reviewAll?.(inOrder)
+  const approved = await requireApproval(context, inOrder, { isProject: true })
   return runProject(context, order, flags, async (_, name, board) => {
-    const { stack } = await complete(byName.get(name) as Approved, board)
-    return { result: 'deleted', id: stack?.id, status: DELETED }
+    const executions: Execution[] = []
+    // Orphans in different regions may have the same name.
+    for (const deletion of approved.filter(({ proposal }) => proposal.plan.name === name))
+      executions.push(await complete(deletion, board))
+    return { result: 'deleted', id: executions[0]?.stack?.id, status: DELETED }
   })
 }
 
+function planDeletions(stacks: readonly StackToDelete[]): Promise<Deletion[]> {
+  return Promise.all(stacks.map(({ context, stack }) => planDelete(context, stack)))
+}
+
 async function planAndReview(context: Context, stacks: readonly StackToDelete[]): Promise<Proposal[]> {
-  const proposals = await Promise.all(stacks.map(({ context: own, stack }) => planDelete(own, stack)))
+  const proposals = await planDeletions(stacks)
   await reviewProposals(context, proposals)
   return proposals
 }
 
 /** The imports and exports of a nested stack count as its root's. */
-async function locateDeployed({ context, stack: root }: StackToDelete): Promise<LocatedStack[]> {
+async function locateDeployed({ context, request: { stack: root } }: Deletion): Promise<LocatedStack[]> {
   const provider = await context.provider()
   const locateOne = async (stack: StackTree): Promise<LocatedStack> => {
     const tree = await parseDeployed(

@@ -16,6 +16,7 @@ import { runAfter } from '../hooks.ts'
 import { checkPlanName, discardingOnFailure, discardProposal, planByChangeSet } from '../plan/change-set.ts'
 import { digestOf, type PlanNote, writeNote } from '../plan/note.ts'
 import { runPlanned } from '../plan-hooks.ts'
+import { withProjectTags } from '../predict/assess.ts'
 import { secretAddresses } from '../predict/stack.ts'
 import { choosePlan, savedPlans } from '../resolve/saved-plans.ts'
 import { findStackToChange, requireStackToChange, resolveStack } from '../resolve/stack.ts'
@@ -73,7 +74,9 @@ export async function planStack(
     terminationProtection: flags.terminationProtection,
   }
   const label = { name: flags.planName, note: store ? writeNote(note, store.longestNote) : '' }
-  const proposal = await about(deployment, () => planByChangeSet(context, deployment, label))
+  const proposal = await about(deployment, async () =>
+    planByChangeSet(context, await withProjectTags(context, deployment), label),
+  )
   await discardingOnFailure([proposal], () => runPlanned(proposal))
   const { plan, request } = proposal
   if (request.kind === 'none') {

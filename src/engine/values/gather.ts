@@ -10,18 +10,20 @@ import { type Choice, currentChoice, pickValues, type Sources } from '../../para
 import { currentValue, type ParameterInput } from '../../parameters/inputs.ts'
 import { parsePairs } from '../../parameters/pairs.ts'
 import { locatedReference } from '../../project/naming.ts'
-import { parseReference } from '../../project/references.ts'
+import { outputRequestIn, parseReference } from '../../project/references.ts'
 import type { StackTree } from '../../providers/stack.ts'
 import { requireStack } from '../../providers/stack-tree.ts'
 import type { ParameterSetting, StackSettings } from '../../settings/types.ts'
 import { listOf, own } from '../../support/data.ts'
 import { badInput, EXIT, type SfnError } from '../../support/errors.ts'
 import { isSecret } from '../../template/document.ts'
+import { oneLine } from '../../ui/text.ts'
+import type { CompiledStack } from '../compile/stack.ts'
 import { type PromptFlags, shouldAsk } from '../context/asking.ts'
 import type { Context } from '../context/context.ts'
 import { readStack } from '../resolve/read-stack.ts'
-import type { ResolvedStack } from '../resolve/stack.ts'
-import { asksForSecret, fromSetting } from './resolvers.ts'
+import { isKept } from '../resolve/reconcile.ts'
+import { asksForSecret, fromSetting, unresolved } from './resolvers.ts'
 
 export interface ValueFlags extends PromptFlags {
   readonly parameters?: readonly string[] | undefined
@@ -29,6 +31,8 @@ export interface ValueFlags extends PromptFlags {
   readonly applyMapping?: readonly string[] | undefined
   readonly ignoreParameters?: readonly string[] | undefined
   readonly upstream?: Upstream | undefined
+  /** Whether a resolver that cannot run gives an unknown value. A dry run and `status` need no secrets. */
+  readonly toleratesResolvers?: boolean | undefined
 }
 
 /** What other stacks are going to supply, for choosing values before those stacks are deployed. */
@@ -37,15 +41,20 @@ export interface Upstream {
   outputsOf(applied: string): AppliedOutput[] | undefined
   /** The value that a setting's resolver will give. `undefined` lets the resolver run now. */
   choiceFor(setting: ParameterSetting): Choice | undefined
-  /** What stands in for a resolver that has failed. Without this, the failure is an error. */
-  onFailure?(setting: ParameterSetting, error: SfnError): Choice
+  /** Whether any resolver may fail for now, since it may read what another stack of the run has yet to make. */
+  readonly excusesFailures?: boolean
 }
 
 /** Draws on every source of values, and on a terminal asks about the values that were not given outright. */
 export async function gatherValues(
   context: Context,
   inputs: readonly ParameterInput[],
-  { stackName, stack }: Pick<ResolvedStack, 'stackName' | 'stack'>,
+  {
+    stackName,
+    stack,
+    reconcile,
+    isDeployedTemplate,
+  }: Pick<CompiledStack, 'stackName' | 'stack' | 'reconcile' | 'isDeployedTemplate'>,
   flags: ValueFlags,
 ): Promise<Map<string, Choice>> {
   const settings = own(context.settings.stacks, stackName) ?? {}
@@ -63,15 +72,20 @@ export async function gatherValues(
     const choice =
       upstream?.choiceFor(setting) ??
       (await fromSetting(context, { stackName, address }, setting).catch((error: SfnError) => {
-        if (!upstream?.onFailure || error.exitCode === EXIT.interrupted) throw error
-        return upstream.onFailure(setting, error)
+        const isMistake = error.code === 'RESOLVER_UNKNOWN'
+        const isExcused = upstream?.excusesFailures || (flags.toleratesResolvers && !outputRequestIn(setting))
+        if (!isExcused || isMistake || error.exitCode === EXIT.interrupted) throw error
+        return { ...unresolved(setting), failure: oneLine(error.message) }
       }))
     given.set(address, choice)
   }
   const applied = await fromAppliedStacks(context, inputs, settings, flags, given)
   for (const [address, { origin, name, value }] of applied)
     if (value === undefined) given.set(address, { value, source: { kind: 'unknown', name: `${origin}.${name}` } })
-  return pickValues(inputs, { given, applied, stack }, context.terminal, shouldAsk(context, flags))
+  // A nested template that was read back is not sent again, so its parameters cannot be reset.
+  const resets = ({ address, node }: ParameterInput): boolean =>
+    !isKept(reconcile, address) && !(isDeployedTemplate && node.nestPath.length > 0)
+  return pickValues(inputs, { given, applied, stack, resets }, context.terminal, shouldAsk(context, flags))
 }
 
 function fromFlags(

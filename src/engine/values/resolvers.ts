@@ -20,6 +20,14 @@ export function asksForSecret(setting: ParameterSetting): boolean {
   return isMarked || matching('secretsManager', resolverNames(setting)).length > 0
 }
 
+/** Stands for the value of a resolver that cannot run yet. */
+export function unresolved(setting: ParameterSetting): Choice {
+  const request = outputRequestIn(setting)
+  const [resolver] = isRecord(setting) ? resolverNames(setting) : []
+  const name = request ? `${request.name}.${request.output}` : `the resolver ${resolver}`
+  return { value: undefined, secret: asksForSecret(setting), source: { kind: 'unknown', name } }
+}
+
 /** The value of one entry under a stack's `parameters`: a plain value, or what a plugin's resolver returns. */
 export async function fromSetting(
   context: Context,

@@ -14,7 +14,7 @@ import type { DriftDetector, Inspector, Recovery } from '../abilities.ts'
 import type { Planner, PlanStore } from '../planner.ts'
 import type { Inventory, Provider, UploadTarget } from '../provider.ts'
 import type { Operation, StackRequest, StoredTemplate, TemplateLocation } from '../request.ts'
-import type { Stack, StackEvent, StackResource, StackSummary } from '../stack.ts'
+import type { Export, Stack, StackEvent, StackResource, StackSummary } from '../stack.ts'
 import { DELETED, STACK_STATUSES } from '../status.ts'
 import { ChangeSets } from './change-sets.ts'
 import type { AwsClients } from './clients.ts'
@@ -22,6 +22,7 @@ import { Connection } from './connection.ts'
 import { awsDriftDetector } from './drift.ts'
 import { ValidationDetails } from './early-validation.ts'
 import { isMissingStack, isNothingToUpdate, sdkError } from './errors.ts'
+import { listExports, listImporters } from './exports.ts'
 import { eventsOf, nameIn, setTerminationProtection, startOperation } from './operations.ts'
 import { awsRecovery } from './recovery.ts'
 import { failureInput, stackInput, templateInput, toResource, toStack, toSummary } from './shapes.ts'
@@ -94,6 +95,27 @@ class AwsProvider implements Provider {
     const stacks: StackSummary[] = []
     for await (const page of pages) stacks.push(...(page.StackSummaries ?? []).map(toSummary))
     return stacks
+  }
+
+  async describeStacks(): Promise<Stack[]> {
+    const pages = this.#connection.pages('describe the stacks', (NextToken) =>
+      this.#client.send(new DescribeStacksCommand({ NextToken })),
+    )
+    const stacks: Stack[] = []
+    for await (const page of pages) stacks.push(...(page.Stacks ?? []).map(toStack))
+    return stacks
+  }
+
+  listExports(): Promise<Export[]> {
+    return listExports(this.#connection)
+  }
+
+  listImporters(exportName: string): Promise<string[]> {
+    return listImporters(this.#connection, exportName)
+  }
+
+  async storedValue(key: string): Promise<string | undefined> {
+    return (await import('./parameter-store.ts')).readStoredValue(this.#connection, key)
   }
 
   async listResources(StackName: string): Promise<StackResource[]> {

@@ -24,8 +24,12 @@ export function toSummary(stack: Sdk.StackSummary & Pick<Sdk.Stack, 'Description
 
 export function toStack(stack: Sdk.Stack): Stack {
   const { Parameters, Outputs = [], Tags = [] } = stack
+  const resolved = (Parameters ?? []).flatMap(({ ParameterKey, ResolvedValue }) =>
+    ResolvedValue === undefined ? [] : [[ParameterKey, ResolvedValue]],
+  )
   return {
     ...toSummary(stack),
+    ...(resolved.length > 0 && { resolvedParameters: Object.fromEntries(resolved) }),
     parameters: toParameters(Parameters),
     outputs: Object.fromEntries(Outputs.map((item) => [item.OutputKey, item.OutputValue ?? ''])),
     tags: Object.fromEntries(Tags.map((item) => [item.Key, item.Value ?? ''])),

@@ -126,6 +126,7 @@ export class Deployment {
         return this.#summary([logicalId])
       }
       this.#desired.revision.outputs = this.#desired.outputs()
+      this.#desired.revision.resolvedParameters = this.#desired.resolvedParameters()
       return this.#exportConflict() ?? alarmFailure(this.#timeline, this.#desired.revision.rollbackConfiguration)
     } catch (error) {
       return messageOf(error)

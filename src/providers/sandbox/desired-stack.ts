@@ -1,4 +1,4 @@
-import { isRecord, own } from '../../support/data.ts'
+import { isRecord, mapDefined, own } from '../../support/data.ts'
 import {
   isSecret,
   isSsmType,
@@ -29,6 +29,7 @@ import {
   type ResourceRecord,
   type Revision,
   type StackRecord,
+  storedValue,
 } from './state.ts'
 import { checkDocument, checkTransforms, parseAndValidate, resolveParameters, SERVERLESS } from './validation.ts'
 
@@ -159,12 +160,15 @@ export class DesiredStack {
     return own<unknown>(pseudo, name) ?? this.#existing(name)?.physicalId
   }
 
-  /** The value of a Parameter Store key that a sandbox stack made, or else a placeholder. */
+  /** What Parameter Store has now for each parameter of an SSM type. */
+  resolvedParameters(): Record<string, string> {
+    return mapDefined(this.revision.parameters, (key, name) =>
+      isSsmType(own(this.template.Parameters, name)?.Type ?? '') ? this.#storedValue(key) : undefined,
+    )
+  }
+
   #storedValue(key: string): string {
-    const stored = this.#context.state.stacks
-      .flatMap(({ resources }) => Object.values(resources))
-      .find(({ type, physicalId, deleted }) => type === 'AWS::SSM::Parameter' && physicalId === key && !deleted)
-    return String(stored?.properties.Value ?? `value-of-${key}`)
+    return storedValue(this.#context.state, key) ?? `value-of-${key}`
   }
 
   #existing(id: string): ResourceRecord | undefined {

@@ -12,7 +12,7 @@ import * as reads from './stack-reads.ts'
 import * as stackSetReads from './stack-set-reads.ts'
 import * as stackSetWrites from './stack-set-writes.ts'
 import { CreateStack, DeleteStack, SetStackPolicy, UpdateStack, UpdateTerminationProtection } from './stack-writes.ts'
-import { ACCOUNT_ID, type RegionState } from './state.ts'
+import { ACCOUNT_ID, type RegionState, storedValue } from './state.ts'
 import { SandboxStore } from './store.ts'
 
 type Actions = Readonly<Record<string, (context: CallContext, input: never) => object>>
@@ -28,7 +28,7 @@ const WRITES: Actions = {
 /** The replies in which the service is reported, or assumed, to put `?` for each character outside ASCII. */
 const DAMAGING: readonly string[] = ['GetTemplate', 'DescribeStacks', 'DescribeStackSet', 'DescribeStackInstance']
 
-/** Answers the SDK's calls from files on disk. It models stacks, and the S3 and STS calls that stacks need. */
+/** Answers the SDK's calls from files on disk. It models stacks, and the S3, SSM and STS calls that stacks need. */
 export class Sandbox {
   readonly #store: SandboxStore
   readonly #settings: () => SandboxSettings
@@ -42,7 +42,8 @@ export class Sandbox {
     const { service, action, region } = call
     const answer =
       (service === 'CloudFormation' && (await this.#cloudFormation(call))) ||
-      (service === 'S3' && (await this.#s3(call)))
+      (service === 'S3' && (await this.#s3(call))) ||
+      (service === 'SSM' && (await this.#ssm(call)))
     if (answer) return answer
     if (service !== 'STS' || action !== 'GetCallerIdentity') throw notModelled(`${service} ${action}`)
     return {
@@ -66,6 +67,13 @@ export class Sandbox {
     if (write) return store.change(region, (state) => write(contextOf(state), input as never))
     const reply = own(READS, action)?.(contextOf(await store.read(region)), input as never)
     return DAMAGING.includes(action) ? (damaged(reply) as object) : reply
+  }
+
+  /** Only the parameters that the sandbox's own stacks have made are known. */
+  async #ssm({ action, region, input }: SdkCall): Promise<object | undefined> {
+    const { Name = '' } = input as { Name?: string }
+    const Value = action === 'GetParameter' ? storedValue(await this.#store.read(region), Name) : undefined
+    return Value === undefined ? undefined : { Parameter: { Name, Type: 'String', Value } }
   }
 
   async #s3({ action, input }: SdkCall): Promise<object | undefined> {

@@ -45,6 +45,7 @@ function detailOf(stack: StackRecord, now: number): Sdk.Stack {
     Parameters: Object.entries(parameters).map(([ParameterKey, value]) => ({
       ParameterKey,
       ParameterValue: secrets.includes(ParameterKey) ? MASK : value,
+      ResolvedValue: secrets.includes(ParameterKey) ? undefined : stack.revision.resolvedParameters?.[ParameterKey],
     })),
     Outputs: outputsAt(stack, now).map(({ key, value, description: Description, exportName }) => ({
       OutputKey: key,

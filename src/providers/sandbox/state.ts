@@ -68,6 +68,8 @@ export interface Revision {
   body: string
   description?: string | undefined
   parameters: Record<string, string>
+  /** What Parameter Store gave for each parameter of an SSM type. */
+  resolvedParameters?: Record<string, string>
   secrets: string[]
   tags: Record<string, string>
   capabilities: string[]
@@ -187,6 +189,14 @@ export function findStack(state: RegionState, nameOrId: string | undefined, time
 /** A root stack and every stack nested in it. */
 export function withNestedStacks(state: RegionState, root: StackRecord): StackRecord[] {
   return state.stacks.filter((stack) => stack === root || stack.rootId === root.id)
+}
+
+/** The value of a Parameter Store key that a sandbox stack has made. */
+export function storedValue({ stacks }: RegionState, key: string): string | undefined {
+  const stored = stacks
+    .flatMap(({ resources }) => Object.values(resources))
+    .find(({ type, physicalId, deleted }) => type === 'AWS::SSM::Parameter' && physicalId === key && !deleted)
+  return stored?.properties.Value?.toString()
 }
 
 export function outputsAt(stack: StackRecord, time: number): OutputRecord[] {
