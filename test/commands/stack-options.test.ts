@@ -25,9 +25,11 @@ describe('termination protection', () => {
     expect([await update('--no-termination-protection'), await isProtected(project)]).toEqual([true, false])
   })
 
-  it('follows the settings in a deploy, beside other changes', async () => {
+  it('follows the settings in a deploy under reconcile, beside other changes', async () => {
     const project = await deployed({ ...greeter('a'), ...withOptions({ terminationProtection: true }) })
     project.write(withOptions({ terminationProtection: false }))
+    expect((await project.ok('status')).stdout).toContain('terminationProtection: false is not applied to app')
+    project.write({ '.sfn.json': { ...withOptions({ terminationProtection: false })['.sfn.json'], reconcile: true } })
     expect((await project.ok('status')).stdout).toContain('the termination protection changed')
     const { stderr } = await project.write(greeter('b')).ok('deploy --yes')
     expect(stderr).toContain('Termination protection: on → off')
