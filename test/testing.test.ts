@@ -80,3 +80,10 @@ test('outside the sandbox the example package posts to its webhook, with secrets
   await new Project({ '.sfn.json': settings }, { SFN_SANDBOX: '' }).ok(['notify', `Posting to ${url}`])
   expect(posted).toEqual([{ text: 'Posting to ****' }])
 })
+
+test('a run records the hooks around a plan too', async () => {
+  const hooks = ['review', 'planned', 'applyingCreate', 'progress', 'finished']
+  const plugins = [{ name: 'audit', ...Object.fromEntries(hooks.map((hook) => [hook, () => {}])) }]
+  const run = await new TestProject({ plugins, files }).run('create app -f root.json')
+  expect([...new Set(run.hooks.map(({ hook }) => hook))]).toEqual(hooks)
+})

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { requireAddress } from '../parameters/addresses.ts'
 import { type Choice, defaultOf } from '../parameters/choose.ts'
 import type { ParameterInput } from '../parameters/inputs.ts'
+import { looksDamaged } from '../support/damaged-text.ts'
 import { defined, isRecord, mapValues, own } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
 import { checkTree } from '../template/check.ts'
@@ -31,18 +32,22 @@ export function offerToHooks(
 /** The before step. Whatever the hooks change has to pass the same checks as the user's own input. */
 export async function runBefore(context: Context, offered: Deployment): Promise<Deployment> {
   const { tree, parameters, tags } = await offerToHooks(context, offered)
-  const deployment = isDeepStrictEqual(tags, tagsOf(offered))
-    ? offered
-    : { ...offered, options: { ...offered.options, tags } }
-  if (isDeepStrictEqual([tree.template, parameters], [deployment.tree.template, deployment.parameters]))
-    return deployment
-  const changed = { ...deployment, tree }
+  const hasNewTags = !isDeepStrictEqual(tags, tagsOf(offered))
+  if (!hasNewTags && isDeepStrictEqual([tree.template, parameters], [offered.tree.template, offered.parameters]))
+    return offered
+  const changed = { ...offered, tree, options: hasNewTags ? withTags(offered, tags) : offered.options }
   return about(changed, async () => {
     checkTree(tree)
     if (!changed.isOnlyCompared) checkUploadable(context, treeToSend(changed))
     const inputs = inputsFor(changed)
-    return checkChoices(context, changed, inputs, choicesAfter(context, deployment, inputs, parameters))
+    return checkChoices(context, changed, inputs, choicesAfter(context, offered, inputs, parameters))
   })
+}
+
+/** New tags are all sent, also those that were only read from the stack, where the service may have damaged them. */
+function withTags({ options, stack }: Deployment, tags: Record<string, string>): Deployment['options'] {
+  const repeated = options.tags ? [] : Object.entries(tags).filter(([key, value]) => own(stack?.tags, key) === value)
+  return { ...options, tags, damagedTags: repeated.filter((tag) => tag.some(looksDamaged)).map(([key]) => key) }
 }
 
 /** A tag that a hook has set to `undefined` is removed. */

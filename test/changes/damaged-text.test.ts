@@ -104,6 +104,16 @@ describe('a damaged tag', () => {
       { Key: 'Büro', Value: 'Köln' },
     ])
   })
+
+  it('is not sent back because a hook adds another tag', async () => {
+    const { project } = await created(greeter('a'), '--tags Büro=Köln')
+    project.write({
+      '.sfn.json': { ...PROJECT['.sfn.json'], callbacks: { default: ['./ticket.mjs'] } },
+      'ticket.mjs': "export default { before({ tags }) { tags.ticket = 'T-1' } }",
+    })
+    expect((await project.run('update app --yes')).stderr).toContain('The tag B?ro of app')
+    await project.ok('update app --tags Büro=Köln --yes')
+  })
 })
 
 describe.each([
