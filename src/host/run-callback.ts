@@ -1,5 +1,4 @@
 import { SfnError } from '../support/errors.ts'
-import { runShell } from '../support/shell.ts'
 import type { Terminal } from '../ui/terminal.ts'
 import { type AnyFacts, CLEANUP_HOOKS, HOOKS, type Hook } from './events.ts'
 import type { LoadedPlugin } from './loader.ts'
@@ -14,6 +13,7 @@ export function runCallback(command: string, terminal: Terminal): LoadedPlugin {
   const handlers = HOOKS.map((hook) => [
     hook,
     async (event: Event, host: Host): Promise<void> => {
+      const { runShell } = await import('../support/shell.ts')
       const { failure, stderr } = await runShell(command, {
         cwd: host.config.directory,
         env: await variablesFor(hook, event, host),

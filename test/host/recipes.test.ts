@@ -14,7 +14,8 @@ import keepRoles from '../../examples/recipes/keep-roles.ts'
 import lock from '../../examples/recipes/lock.ts'
 import summary from '../../examples/recipes/summary.ts'
 import ticket from '../../examples/recipes/ticket.ts'
-import { ROOT } from '../support/project.ts'
+import { Project, ROOT } from '../support/project.ts'
+import { onTerminal } from '../support/pty.ts'
 import { nested, topic } from '../support/templates.ts'
 
 const holding = (Resources: object) => ({ Resources: { Topic: topic(), ...Resources } })
@@ -31,13 +32,35 @@ function projectWith(plugins, files = {}, config = {}) {
   return project
 }
 
-test('approval posts the plan, and lets a replacement pass only with an approval of its own', async () => {
+async function webhook() {
   const posts: unknown[] = []
   const server = createServer(async (request, response) => response.end(String(posts.push(await json(request)))))
   await once(server.listen(0, '127.0.0.1'), 'listening')
   onTestFinished(() => void server.close())
-  const named = (TopicName: string) => ({ 'app.json': holding({ Named: topic({ TopicName }) }) })
-  const plugins = { approval: { url: `http://127.0.0.1:${server.address().port}` } }
+  return { posts, plugins: { approval: { url: `http://127.0.0.1:${server.address().port}` } } }
+}
+
+const named = (TopicName: string) => ({ 'app.json': holding({ Named: topic({ TopicName }) }) })
+
+test('on a terminal, approval asks for the name of the stack in spite of --yes', async () => {
+  const callbacks = { default: [join(ROOT, 'examples/recipes/approval.ts')] }
+  const project = new Project({
+    '.sfn.json': { stacks, callbacks, plugins: (await webhook()).plugins },
+    ...named('one'),
+  })
+  await project.ok('create app')
+  for (const [answer, exitCode] of [
+    ['yes', 1],
+    ['app', 0],
+  ]) {
+    const terminal = onTerminal(project.write(named('two')), ['update', 'app', '--yes'])
+    await terminal.answer('Type app to approve', answer)
+    expect(await terminal.exited).toBe(exitCode)
+  }
+})
+
+test('approval posts the plan, and lets a replacement pass only with an approval of its own', async () => {
+  const { posts, plugins } = await webhook()
   const project = projectWith([approval], named('one'), { plugins })
   expect((await project.run('deploy')).exitCode).toBe(0)
   expect(posts).toMatchObject([
