@@ -1,9 +1,10 @@
 import { resolve } from 'node:path'
 import { layerAccount } from '../settings/accounts.ts'
+import { specifiersOf } from '../settings/callbacks.ts'
 import { translateRubySpellings } from '../settings/ruby-spellings.ts'
 import { isSetting, validateConfig } from '../settings/schema.ts'
 import type { Account, Config, Settings } from '../settings/types.ts'
-import { listOf, mapValues, type Path } from '../support/data.ts'
+import { mapValues, type Path } from '../support/data.ts'
 import { messageOf } from '../support/errors.ts'
 import { overlaid } from './layering.ts'
 
@@ -43,6 +44,6 @@ function overlay(
       ...settings.locations,
       [name]: layerAccount(settings.locations[name] ?? {}, account as Account),
     }
-  settings.callbacks = { ...settings.callbacks, ...mapValues(callbacks, (names) => listOf(names)) }
+  settings.callbacks = { ...settings.callbacks, ...mapValues(callbacks, specifiersOf) }
   if (baseDirectory) settings.baseDirectory = resolve(settings.directory, baseDirectory)
 }

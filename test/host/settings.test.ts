@@ -54,6 +54,12 @@ describe('{ run }', () => {
     expect([code, JSON.parse(project.read('end.json')).error.code]).toEqual([130, 'INTERRUPTED'])
   })
 
+  test("may stand in an environment's general callbacks", async () => {
+    const project = projectWith({}, { 'environments/qa.json': { callbacks: { afterConf: { run: 'true' } } } })
+    const { json, stderr } = await project.ok('conf --env qa --json')
+    expect([json.callbacks, stderr]).toEqual([{ afterConf: ['run:true'] }, expect.stringContaining('`true`: complete')])
+  })
+
   test('never gets the settings', async () => {
     const project = projectWith({ callbacks: { afterConfig: { run: 'cat > event.json' } } })
     await project.ok('list')
