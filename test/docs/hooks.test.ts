@@ -15,7 +15,15 @@ const ALIASES = ['plugins list']
 /** Each line starts from a stack that has an update waiting, and a stack set. */
 const OTHER_LINES = [
   ...['deploy --dry-run', 'plan app --plan-only', 'plan app --list', 'diff app', 'status', 'list', 'describe app'],
-  ...['events app', 'inspect app', 'drift app', 'stack-set describe audit', 'print -f app', 'validate -f app'],
+  ...[
+    'outputs app',
+    'events app',
+    'inspect app',
+    'drift app',
+    'stack-set describe audit',
+    'print -f app',
+    'validate -f app',
+  ],
   ...[
     'graph -f app',
     'trace -f app',
