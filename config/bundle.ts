@@ -7,6 +7,7 @@ import { globSync } from 'tinyglobby'
 const NEVER_LOADED: readonly string[] = ['typescript', 'js-yaml', 'parse-json', 'import-fresh']
 // Its build for Node reads the environment at every token, which is slow, and prints them all if LOG_TOKENS is set.
 const PORTABLE_YAML = 'node_modules/yaml/browser/index.js'
+const SDK_WARNING_SWITCH = 'AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED'
 const UNUSED = '\0unused'
 
 /** oclif loads these on every run, to search the disk for commands and for a spinner. We use neither. */
@@ -35,7 +36,8 @@ export function bundles(root: string): BuildOptions[] {
     cwd: root,
     platform: 'node',
     tsconfig: 'config/tsconfig.json',
-    transform: { target: 'node20' },
+    // The SDK prints a warning on Node 20, and `sfn-ts/api` may neither print nor set the variable that stops the warning.
+    transform: { target: 'node20', define: { [`process.env.${SDK_WARNING_SWITCH}`]: '"true"' } },
     // Only the AWS SDK's ES modules can be shaken down to the commands in use.
     resolve: { mainFields: ['module', 'main'], alias: { yaml: join(root, PORTABLE_YAML) } },
     external: packages.map((name) => new RegExp(`^${name}(?:/|$)`)),

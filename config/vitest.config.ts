@@ -7,6 +7,7 @@ export default defineConfig({
   root: inRoot('.'),
   resolve: {
     alias: {
+      'sfn-ts/api': inRoot('src/api.ts'),
       'sfn-ts/testing': inRoot('src/testing.ts'),
       'sfn-ts': inRoot('src/index.ts'),
       '#autocomplete': inRoot('node_modules/@oclif/plugin-autocomplete/lib/commands/autocomplete'),
@@ -17,7 +18,14 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 600_000,
     projects: [
-      { extends: true, test: { name: 'core', include: ['test/**/*.test.ts'], exclude: ['test/services/**'] } },
+      {
+        extends: true,
+        test: {
+          name: 'core',
+          include: ['test/**/*.test.ts', 'examples/recipes/*.test.ts'],
+          exclude: ['test/services/**'],
+        },
+      },
       {
         extends: true,
         test: { name: 'faults', include: ['test/faults/*.test.ts'], env: { FAULTS: 'full' }, testTimeout: 600_000 },

@@ -12,7 +12,7 @@ generateManifest()
 await generateFromSpec()
 rmSync(join(ROOT, 'dist'), { recursive: true, force: true })
 const chunks = (await build(bundles(ROOT))).flatMap(({ output }) => output.filter((file) => file.type === 'chunk'))
-for (const name of ['index', 'testing'])
+for (const name of ['index', 'api', 'testing'])
   writeFileSync(join(ROOT, 'dist', `${name}.js`), `export * from './${name}.cjs'\n`)
 writeFileSync(
   join(ROOT, 'dist', 'THIRD-PARTY-NOTICES.txt'),

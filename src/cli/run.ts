@@ -1,20 +1,14 @@
 import { setMaxListeners } from 'node:events'
-import type { Runtime } from '../engine/context/runtime.ts'
-import { BUNDLED_PLUGINS, COMMANDS } from '../generated/manifest.ts'
-import { PluginStore } from '../host/store.ts'
+import { COMMANDS } from '../generated/manifest.ts'
 import { explainStop } from '../support/abort.ts'
-import { SYSTEM_CLOCK } from '../support/clock.ts'
 import { asSfnError, badInput, EXIT, type SfnError } from '../support/errors.ts'
-import { ModuleLoader } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
 import type { Terminal } from '../ui/terminal.ts'
 import { type Commands, commandsFor, completed } from './commands.ts'
 import { loadConfig } from './config.ts'
 import { showHelp } from './help.ts'
 import { overview } from './overview.ts'
-
-export type Surroundings = Pick<Runtime, 'cwd' | 'env' | 'signal' | 'terminal'> &
-  Partial<Pick<Runtime, 'bundled' | 'clock'>>
+import { runtimeFor, type Surroundings } from './runtime.ts'
 
 /** Runs one command line to its end, reports any failure, and returns the exit code. */
 export async function runCli(argv: readonly string[], surroundings: Surroundings): Promise<number> {
@@ -44,16 +38,8 @@ async function dispatch(
   surroundings: Surroundings,
 ): Promise<number> {
   const config = await loadConfig()
-  const { env, terminal } = surroundings
-  const cacheDirectory = env.SFN_CACHE_DIR ?? config.cacheDir
-  const runtime: Runtime = {
-    bundled: BUNDLED_PLUGINS,
-    clock: SYSTEM_CLOCK,
-    ...surroundings,
-    cacheDirectory,
-    modules: new ModuleLoader(cacheDirectory, () => import('../index.ts')),
-    store: new PluginStore(env.SFN_DATA_DIR ?? config.dataDir),
-  }
+  const { terminal } = surroundings
+  const runtime = runtimeFor(surroundings, config)
   if (argv[0] === '--version' || argv[0] === '-v') {
     terminal.print(config.userAgent)
     return EXIT.done

@@ -66,15 +66,15 @@ export default class Deploy extends SfnCommand {
       )
     }
     if (flags.fromPlan !== undefined) {
-      const [{ readPlanFile }, { deployFromPlan }] = await Promise.all([
+      const [{ readPlanFile }, { actionsOfPlan, deployFromPlan }] = await Promise.all([
         import('../engine/plan-file/format.ts'),
         import('../engine/routes/from-plan.ts'),
       ])
       const plan = await readPlanFile(resolve(this.runtime.cwd, flags.fromPlan))
-      const actions = (context: Context): ReturnType<typeof deployActions> =>
-        deployActions(context, [], { prune: plan.stacks.some(({ action }) => action === 'delete') })
       return projectResult(
-        await this.inContext({ ...invocation, actions }, (context) => deployFromPlan(context, plan, flags)),
+        await this.inContext({ ...invocation, actions: (context) => actionsOfPlan(context, plan) }, (context) =>
+          deployFromPlan(context, plan, flags),
+        ),
       )
     }
     const { deployProject } = await import('../engine/routes/deploy.ts')

@@ -55,6 +55,7 @@ export function progressQueue({ context, subject, plan }: Proposal): ProgressQue
   let last = Promise.resolve()
   return {
     add(stackEvent: TreeEvent): void {
+      context.runtime.onStackEvent?.(plan.name, redactedCopy(context.terminal, stackEvent))
       last = last.then(() => deliver(stackEvent))
     },
     drain: () => last,

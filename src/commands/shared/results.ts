@@ -31,7 +31,7 @@ function stackJson(stack: StackTree): object {
 }
 
 /** A parameter that only carries a nested one's value appears under the name that sets it. */
-function withAddresses(tree: StackTree): StackTree {
+export function withAddresses(tree: StackTree): StackTree {
   const passthroughs = passthroughsOf(tree)
   const rename = (stack: StackTree): StackTree => {
     const entries = Object.entries(stack.parameters).map(([key, value]) => [

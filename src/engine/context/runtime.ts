@@ -1,5 +1,6 @@
 import type { BundledPlugins } from '../../host/loader.ts'
 import type { PluginStore } from '../../host/store.ts'
+import type { TreeEvent } from '../../providers/event-feed.ts'
 import type { Clock } from '../../support/clock.ts'
 import type { ModuleLoader } from '../../support/modules.ts'
 import type { Terminal } from '../../ui/terminal.ts'
@@ -15,4 +16,6 @@ export interface Runtime {
   readonly store: PluginStore
   readonly bundled: BundledPlugins
   readonly cacheDirectory: string
+  /** Told of each stack event as the event is seen, with secrets hidden. */
+  onStackEvent?(stackName: string, stackEvent: TreeEvent): void
 }

@@ -5,8 +5,16 @@ import type { Context } from '../context/context.ts'
 import { deployedState, fingerprintOf } from '../plan-file/fingerprint.ts'
 import type { PlanFile } from '../plan-file/format.ts'
 import { type PredictedProject, predictProject } from '../predict/project.ts'
+import { deployActions } from '../resolve/actions.ts'
 import type { ProjectRun } from '../run-project.ts'
+import type { Subject } from '../subject.ts'
 import { applyProject, type DeployFlags } from './deploy.ts'
+
+/** What applying a saved plan does to each stack, which selects hooks such as `afterConfigUpdate`. */
+export async function actionsOfPlan(context: Context, { stacks }: PlanFile): Promise<Subject[]> {
+  const actions = await deployActions(context, [], { prune: stacks.some(({ action }) => action === 'delete') })
+  return actions.filter(({ stackName }) => stacks.some(({ name }) => name === stackName))
+}
 
 /** Applies a saved plan, and nothing beyond it. After a failure, the same call carries on. */
 export async function deployFromPlan(typed: Context, reviewed: PlanFile, flags: DeployFlags): Promise<ProjectRun> {

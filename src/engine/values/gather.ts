@@ -14,7 +14,7 @@ import { outputRequestIn, parseReference } from '../../project/references.ts'
 import type { StackTree } from '../../providers/stack.ts'
 import { requireStack } from '../../providers/stack-tree.ts'
 import type { ParameterSetting, StackSettings } from '../../settings/types.ts'
-import { listOf, own } from '../../support/data.ts'
+import { isRecord, listOf, own } from '../../support/data.ts'
 import { badInput, EXIT, type SfnError } from '../../support/errors.ts'
 import { isSecret } from '../../template/document.ts'
 import { oneLine } from '../../ui/text.ts'
@@ -23,7 +23,7 @@ import { type PromptFlags, shouldAsk } from '../context/asking.ts'
 import type { Context } from '../context/context.ts'
 import { readStack } from '../resolve/read-stack.ts'
 import { isKept } from '../resolve/reconcile.ts'
-import { asksForSecret, fromSetting, unresolved } from './resolvers.ts'
+import { asksForSecret, fromSetting, resolverFor, unresolved } from './resolvers.ts'
 
 export interface ValueFlags extends PromptFlags {
   readonly parameters?: readonly string[] | undefined
@@ -69,12 +69,13 @@ export async function gatherValues(
       if (asksForSecret(setting)) given.set(address, { ...stronger, secret: true })
       continue
     }
+    // A missing plugin has to show now, and not at the stack's turn, when other stacks have changed.
+    if (isRecord(setting)) resolverFor(context, { stackName, address }, setting)
     const choice =
       upstream?.choiceFor(setting) ??
       (await fromSetting(context, { stackName, address }, setting).catch((error: SfnError) => {
-        const isMistake = error.code === 'RESOLVER_UNKNOWN'
         const isExcused = upstream?.excusesFailures || (flags.toleratesResolvers && !outputRequestIn(setting))
-        if (!isExcused || isMistake || error.exitCode === EXIT.interrupted) throw error
+        if (!isExcused || error.exitCode === EXIT.interrupted) throw error
         return { ...unresolved(setting), failure: oneLine(error.message) }
       }))
     given.set(address, choice)

@@ -1,3 +1,5 @@
+import type { LoadedPlugin } from '../../host/loader.ts'
+import type { Resolver } from '../../host/plugin.ts'
 import { runAsPlugin } from '../../host/plugin-call.ts'
 import { matching } from '../../parameters/addresses.ts'
 import type { Choice } from '../../parameters/choose.ts'
@@ -28,13 +30,19 @@ export function unresolved(setting: ParameterSetting): Choice {
   return { value: undefined, secret: asksForSecret(setting), source: { kind: 'unknown', name } }
 }
 
-/** The value of one entry under a stack's `parameters`: a plain value, or what a plugin's resolver returns. */
-export async function fromSetting(
-  context: Context,
-  { stackName, address }: { readonly stackName: string; readonly address: string },
-  setting: ParameterSetting,
-): Promise<Choice> {
-  if (!isRecord(setting)) return { value: listOf(setting).join(','), source: { kind: 'settings', stack: stackName } }
+interface NamedResolver {
+  readonly name: string
+  readonly resolve: Resolver
+  readonly plugin: LoadedPlugin
+}
+
+interface SettingPlace {
+  readonly stackName: string
+  readonly address: string
+}
+
+/** Throws if no loaded plugin brings the resolver that `setting` asks for. */
+export function resolverFor(context: Context, { stackName, address }: SettingPlace, setting: Record<string, unknown>): NamedResolver {
   const resolvers = context.plugins.loader.loaded.flatMap((plugin) =>
     Object.entries(plugin.definition.resolvers ?? {}).map(([name, resolve]) => ({ name, resolve, plugin })),
   )
@@ -52,7 +60,17 @@ export async function fromSetting(
       fix,
     )
   }
-  const { name, resolve, plugin } = found
+  return found
+}
+
+/** The value of one entry under a stack's `parameters`: a plain value, or what a plugin's resolver returns. */
+export async function fromSetting(
+  context: Context,
+  { stackName, address }: SettingPlace,
+  setting: ParameterSetting,
+): Promise<Choice> {
+  if (!isRecord(setting)) return { value: listOf(setting).join(','), source: { kind: 'settings', stack: stackName } }
+  const { name, resolve, plugin } = resolverFor(context, { stackName, address }, setting)
   const resolving = runAsPlugin(plugin, `its resolver ${name}, for ${address}`, async () => {
     const result = await resolve(setting, context.hostFor(plugin))
     const { value, secret = false } = isRecord(result) ? result : { value: result }
