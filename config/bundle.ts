@@ -23,6 +23,18 @@ const withoutOclifExtras: Plugin = {
   },
 }
 
+const NO_EXIT_HOOK = '\0no-exit-hook'
+
+/** On import, proper-lockfile has signal-exit patch `process`, which `sfn-ts/api` must not do. `withFileLock` cleans up itself. */
+const withoutLockExitHook: Plugin = {
+  name: 'without-lock-exit-hook',
+  resolveId: {
+    filter: { id: /^signal-exit$/ },
+    handler: (_, importer = '') => (importer.includes('proper-lockfile') ? NO_EXIT_HOOK : undefined),
+  },
+  load: { filter: { id: new RegExp(`^${NO_EXIT_HOOK}$`) }, handler: () => 'module.exports = () => {}' },
+}
+
 /**
  * A chunk for each lazy import, so that a command reads little. They are CommonJS, which Node loads
  * faster than modules, and which bin/code-cache.cjs can keep compiled.
@@ -41,7 +53,7 @@ export function bundles(root: string): BuildOptions[] {
     // Only the AWS SDK's ES modules can be shaken down to the commands in use.
     resolve: { mainFields: ['module', 'main'], alias: { yaml: join(root, PORTABLE_YAML) } },
     external: packages.map((name) => new RegExp(`^${name}(?:/|$)`)),
-    plugins: [withoutOclifExtras],
+    plugins: [withoutOclifExtras, withoutLockExitHook],
     checks: { pluginTimings: false },
     onLog: (level, log, report) => (log.code?.startsWith('INEFFECTIVE_') ? undefined : report(level, log)),
   }

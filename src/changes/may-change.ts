@@ -1,11 +1,13 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { ResourceChange } from '../providers/resource-change.ts'
-import { walk } from '../support/data.ts'
+import { own, walk } from '../support/data.ts'
 import { modulesOf, NESTED_STACK, resourcesOf } from '../template/document.ts'
 import { callOf } from '../template/functions.ts'
 import { referencesIn } from '../template/references.ts'
 import { nameOf } from './change.ts'
 import type { StackPair } from './compare.ts'
 import type { EvaluatedStack } from './evaluated.ts'
+import { keysOf } from './secret-flow.ts'
 import { HIDDEN, PARAMETER_STORE } from './values.ts'
 
 /** Why a prediction cannot tell whether a resource will change. Each completes "It may change, because of …". */
@@ -18,6 +20,7 @@ export const DOUBTS = {
   'dynamic-reference': 'a dynamic reference',
   'stack-output': 'Fn::GetStackOutput',
   'damaged-text': 'text outside ASCII',
+  rewritten: 'a value that is written in another way',
   attribute: 'a value of a resource that changes',
   failure: 'an operation that failed and was not rolled back',
   unpredictable: 'templates that cannot be compared',
@@ -56,6 +59,7 @@ export function mayChange(
     ...ofStack(after),
     ...(deployed ? ofValues(after, sendsSecrets) : []),
   ])
+  found.push(...ofRewrites(pairs, changes))
   const all = [...found, ...ofReferences(pairs, changes, found)]
   const wholes = all.filter(({ resource }) => resource.endsWith('*'))
   const distinct = [...new Map(all.map((entry) => [`${entry.resource} ${entry.because}`, entry])).values()]
@@ -105,6 +109,24 @@ function ofValues({ nestPath, resources }: EvaluatedStack, sendsSecrets: boolean
     })
     return [...doubts].flatMap((because) => (because ? [{ resource: nameOf({ nestPath, logicalId }), because }] : []))
   })
+}
+
+/** The service may list a property that is written differently and has the same value, as when a parameter replaces an import. */
+function ofRewrites(pairs: readonly StackPair[], changes: readonly ResourceChange[]): MayChange[] {
+  const predicted = new Map(
+    changes.map((change) => [nameOf(change), change.properties.map(({ path }) => keysOf(path)[0])]),
+  )
+  return pairs.flatMap(({ before, after }) =>
+    [...after.resources].flatMap(([logicalId, { Type }]): MayChange[] => {
+      if (Type === NESTED_STACK || !before?.resources.has(logicalId)) return []
+      const resource = nameOf({ nestPath: after.nestPath, logicalId })
+      const [was, is] = [before, after].map(({ template }) => own(template.Resources, logicalId)?.Properties)
+      const isRewritten = Object.keys({ ...was, ...is }).some(
+        (name) => !predicted.get(resource)?.includes(name) && !isDeepStrictEqual(own(was, name), own(is, name)),
+      )
+      return isRewritten ? [{ resource, because: 'rewritten' }] : []
+    }),
+  )
 }
 
 /**

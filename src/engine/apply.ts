@@ -11,6 +11,7 @@ import { discardingOnFailure } from './plan/change-set.ts'
 import { digestOf } from './plan/note.ts'
 import type { Proposal } from './plan/proposal.ts'
 import { runPlanned } from './plan-hooks.ts'
+import { forgetExports } from './predict/external.ts'
 import { forEachStack } from './resolve/project.ts'
 import { about, type Subject, tagsOf, withSubject } from './subject.ts'
 
@@ -51,7 +52,7 @@ export function requireApproval(
 
 /** Executes an approved plan, and runs the `after` hooks. */
 export async function complete(approved: Approved, board?: Board): Promise<Execution> {
-  const execution = await execute(approved, board)
+  const execution = await execute(approved, board).finally(() => forgetExports(approved.proposal.context))
   await reportSuccess(approved.proposal, execution)
   return execution
 }

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs'
 import { rmdir, stat } from 'node:fs/promises'
 import { SYSTEM_CLOCK } from './clock.ts'
 import { badInput, hasCode, messageOf, SfnError } from './errors.ts'
@@ -31,9 +32,12 @@ export async function withFileLock<T>(
     const fix = `If none runs, delete ${file}.lock.`
     throw new SfnError('FILE_LOCKED', `Another process keeps ${file} locked.`, { fix })
   }
+  const removeAtExit = (): void => rmSync(`${file}.lock`, { recursive: true, force: true })
+  process.once('exit', removeAtExit)
   try {
     return await work()
   } finally {
+    process.off('exit', removeAtExit)
     await release().catch(() => undefined)
   }
 }

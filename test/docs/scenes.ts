@@ -101,6 +101,7 @@ export const SCENES: Record<string, Scene> = {
       ])
     },
   },
+  'docs/ci.md': { files: { ...TEMPLATES, ...NAMED, 'environments/prod.json': {} } },
   'docs/configuration.md': {
     files: { 'callbacks/audit.ts': "export default { name: 'audit' }" },
     notRun: { export: 'It sets a variable of the shell.' },

@@ -3,8 +3,8 @@ import { expect, it } from 'vitest'
 import { nested } from '../support/templates.ts'
 import { inSandbox, settings } from './shop.ts'
 
-/** `npm test` runs a few projects. The figures in docs/ci.md come from SFN_TEST_PROJECTS=300. */
-const PROJECTS = Number(process.env.SFN_TEST_PROJECTS ?? 12)
+/** `npm test` runs a few projects. The figures in docs/ci.md come from PREDICTED_PROJECTS=300. */
+const PROJECTS = Number(process.env.PREDICTED_PROJECTS ?? 12)
 
 /** Each type has a property that replaces the resource, and a property that is changed in place. */
 const TYPES = {
@@ -138,7 +138,14 @@ it('predicts everything that a deploy does, and nothing for a project that is de
       const preview = await project
         .write({ ...filesOf(edited(stacks, edits)), 'applied.log': '' })
         .run('deploy --dry-run --json --out plan.json')
-      if (preview.json.error?.code === 'EXPORT_CONFLICT') return void tally.refused++
+      if (preview.json.error?.code === 'EXPORT_CONFLICT') {
+        // A refusal has to be one that the service would make too.
+        let output = ''
+        for (const index of stacks.keys())
+          output += (await project.run(`update s${index} --yes --allow-data-loss`)).output
+        expect(output).toMatch(/in use by/)
+        return void tally.refused++
+      }
       await project.ok('deploy --from-plan plan.json --allow-data-loss')
       const plans = project
         .read('applied.log')
@@ -177,5 +184,5 @@ it('predicts everything that a deploy does, and nothing for a project that is de
   )
   await fc.assert(property, { seed: 14, numRuns: PROJECTS, endOnFailure: true })
   expect(tally.changes).toBeGreaterThan(0)
-  if (process.env.SFN_TEST_PROJECTS) process.stdout.write(`${JSON.stringify(tally)}\n`)
+  if (process.env.PREDICTED_PROJECTS) process.stdout.write(`${JSON.stringify(tally)}\n`)
 })

@@ -93,7 +93,9 @@ describe('the plan of a project', () => {
 
   it('finds a missing resolver before the first stack changes', async () => {
     const project = inSandbox({ ...SHOP, ...settings({ callbacks: { require: [] } }) })
-    expect((await project.run('deploy --json')).json).toEqual({ error: expect.objectContaining({ code: 'RESOLVER_UNKNOWN' }) })
+    expect((await project.run('deploy --json')).json).toEqual({
+      error: expect.objectContaining({ code: 'RESOLVER_UNKNOWN' }),
+    })
   })
 
   it('only reads, and takes a resolver that cannot run as an unknown value', async () => {

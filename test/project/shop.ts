@@ -40,7 +40,9 @@ export const STACKS = {
   alerts: { template: 'alerts', parameters: { Label: { stackOutput: 'network.Cidr' } } },
 }
 
-export const settings = (more: object = {}, stacks: object = STACKS) => ({ '.sfn.json': { stacks, ...more, callbacks: { require: ['parameters'], ...more.callbacks } } })
+export const settings = (more: object = {}, stacks: object = STACKS) => ({
+  '.sfn.json': { stacks, ...more, callbacks: { require: ['parameters'], ...more.callbacks } },
+})
 
 /** db needs subnets, which needs network. alerts takes a value that network's template spells out. */
 export const SHOP = {

@@ -30,6 +30,41 @@ it.each(['dev', 'prod'])(
   },
 )
 
+it.each(['--dry-run', '--plan-only'])(
+  'saves the plan of %s, refuses it once it is out of date, and applies it',
+  async (flag) => {
+    const queue = (VisibilityTimeout: number) => ({
+      'jobs.json': {
+        Resources: { Queue: { Type: 'AWS::SQS::Queue', Properties: { QueueName: 'jobs', VisibilityTimeout } } },
+        Outputs: { Seconds: { Value: String(VisibilityTimeout) } },
+      },
+    })
+    const stacks = { jobs: { template: './jobs.json' }, worker: { template: './worker.json', applyStacks: ['jobs'] } }
+    const worker = echoing(
+      { Seconds: {} },
+      {
+        Resources: {
+          Queue: {
+            Type: 'AWS::SQS::Queue',
+            Properties: { QueueName: 'worker', VisibilityTimeout: { Ref: 'Seconds' } },
+          },
+        },
+      },
+    )
+    const project = new Project({ '.sfn.json': { stacks }, 'worker.json': worker, ...queue(30) }, moto.env)
+    const APPLY = 'deploy --from-plan plan.json'
+    await succeeding(project, `deploy ${flag} --out plan.json`)
+    expect(resultsOf(await succeeding(project, APPLY))).toEqual({ jobs: 'created', worker: 'created' })
+
+    const review = await project.write(queue(60)).binary(`deploy ${flag} --out plan.json --format markdown --exit-code`)
+    expect([review.code, review.stdout]).toEqual([3, expect.stringContaining('Seconds: 30 → 60')])
+    expect((await project.write(queue(90)).binary(APPLY)).code).toBe(2)
+    expect(resultsOf(await succeeding(project.write(queue(60)), APPLY))).toMatchObject({ jobs: 'updated' })
+    // moto keeps a stack's old outputs when it executes a change set, so the worker's update is tested in the sandbox only.
+    expect((await succeeding(project, 'status jobs --exit-code')).json.stacks).toMatchObject([{ result: 'current' }])
+  },
+)
+
 it('takes a stack set to two accounts and two regions, updates it and destroys it', async () => {
   const Resources = {
     Queue: { Type: 'AWS::SQS::Queue', Properties: { QueueName: 'audit', VisibilityTimeout: { Ref: 'Seconds' } } },

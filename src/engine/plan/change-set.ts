@@ -78,7 +78,7 @@ export async function changeSetPlan(context: Context, proposed: Proposed, change
   const { tree, inputs, stack } = proposed
   const hasSecrets =
     inputs.some(({ declaration }) => isSecret(declaration)) || secretAddresses(context, proposed).length > 0
-  const prediction = tree.dialect ? undefined : await predictStack(context, proposed)
+  const prediction = tree.dialect ? undefined : await predictStack(context, proposed, [])
   const planned = prediction
     ? reconcile(changeSet.changes, prediction, holdsDataIn(context))
     : asPlanned(changeSet.changes, hasSecrets, holdsDataIn(context))

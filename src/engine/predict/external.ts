@@ -10,7 +10,8 @@ import type { Supplier } from './upstream.ts'
 
 const IMPORT = 'Fn::ImportValue'
 
-const exportsByProvider = new WeakMap<ReadOnlyProvider, Promise<Export[] | undefined>>()
+/** For each command, the listing of exports at each location. */
+const listings = new WeakMap<Context['providers'], Map<string | undefined, Promise<Export[] | undefined>>>()
 
 /** For a read that only makes a prediction sharper, and that the caller may have no right to make. */
 export async function optionally<T>(
@@ -20,11 +21,17 @@ export async function optionally<T>(
   return read(await context.provider())?.catch(() => void stopIfAborted(context.runtime.signal))
 }
 
-/** The exports of a stack's account and region as the run found them, or `undefined` if they cannot be listed. */
-export async function existingExports(context: Context): Promise<Export[] | undefined> {
-  const provider = await context.provider()
-  const listing = exportsByProvider.get(provider) ?? optionally(context, () => provider.listExports?.())
-  exportsByProvider.set(provider, listing)
+/** After a stack has changed, the exports have to be listed again. */
+export function forgetExports({ providers }: Context): void {
+  listings.delete(providers)
+}
+
+/** The exports of a stack's account and region, or `undefined` if they cannot be listed. */
+export function existingExports(context: Context): Promise<Export[] | undefined> {
+  const { providers, settings } = context
+  const byLocation = listings.get(providers) ?? new Map<string | undefined, Promise<Export[] | undefined>>()
+  const listing = byLocation.get(settings.location) ?? optionally(context, (provider) => provider.listExports?.())
+  listings.set(providers, byLocation.set(settings.location, listing))
   return listing
 }
 

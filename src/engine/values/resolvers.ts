@@ -42,7 +42,11 @@ interface SettingPlace {
 }
 
 /** Throws if no loaded plugin brings the resolver that `setting` asks for. */
-export function resolverFor(context: Context, { stackName, address }: SettingPlace, setting: Record<string, unknown>): NamedResolver {
+export function resolverFor(
+  context: Context,
+  { stackName, address }: SettingPlace,
+  setting: Record<string, unknown>,
+): NamedResolver {
   const resolvers = context.plugins.loader.loaded.flatMap((plugin) =>
     Object.entries(plugin.definition.resolvers ?? {}).map(([name, resolve]) => ({ name, resolve, plugin })),
   )
