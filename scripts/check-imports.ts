@@ -6,8 +6,8 @@ import { ROOT } from './paths.ts'
 /** A folder of src may import only from the folders after it. docs/architecture.md gives the job of each. */
 const LAYERS: readonly string[] = [
   ...['main.ts', 'testing.ts', 'testing', 'api.ts', 'api', 'cli', 'index.ts', 'commands', 'setup', 'queries', 'engine'],
-  ...['host', 'lint', 'graph', 'changes', 'ui', 'project', 'authoring', 'parameters', 'providers', 'settings'],
-  ...['template', 'support', 'generated'],
+  ...['host', 'lint', 'graph', 'changes', 'ui', 'project', 'assets', 'authoring', 'parameters', 'providers'],
+  ...['settings', 'template', 'support', 'generated'],
 ]
 
 /** The steps that write. A query reaches them by no chain of imports. */

@@ -1,3 +1,4 @@
+export type { AssetKinds, BuildRequest } from './assets/builder.ts'
 export { camelKeys } from './authoring/camel-keys.ts'
 export { component, dynamic, fragment, registry, template } from './authoring/definitions.ts'
 export { fn } from './authoring/functions.ts'

@@ -1,4 +1,4 @@
-import { basename, extname } from 'node:path'
+import { basename, dirname, extname, resolve } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { matching } from '../parameters/addresses.ts'
 import { listOf } from '../support/data.ts'
@@ -25,7 +25,7 @@ import type {
 import type { Library } from './library.ts'
 import type { Reference } from './lineage.ts'
 import { asHandle } from './merge.ts'
-import { exact, type Identified, logicalId, type Name } from './names.ts'
+import { ASSET_CALL, exact, type Identified, logicalId, type Name } from './names.ts'
 
 /** Where a running body comes from, and which declarations the body may repeat. */
 export interface BodyContext {
@@ -174,6 +174,12 @@ export class Builder implements TemplateBuilder {
     this.#declare('resources', exact(id), entry)
     this.#build.nests.set(id, { template, compileParameters })
     return Object.assign(this.#handle(id), { output: (output: Name) => nesting.outputValue(id, this.#idOf(output)) })
+  }
+
+  asset(path: string): Untyped {
+    if (typeof path !== 'string' || path === '')
+      throw new TypeError("t.asset takes a path: t.asset('../functions/api').")
+    return { [ASSET_CALL]: resolve(dirname(this.#build.author(this.#context).place([]).file), path) }
   }
 
   state(name: string): Untyped {

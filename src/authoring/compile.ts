@@ -14,6 +14,7 @@ import type { Nest } from './builder.ts'
 import type { Catalogue } from './catalogue.ts'
 import type { CompileRequest, CompileState } from './compile-parameters.ts'
 import type { Part } from './draft.ts'
+import { withIncludes } from './includes.ts'
 import type { Env } from './language.ts'
 import type { Library } from './library.ts'
 import { type ReadySource, refuseCycle, type Source, Sources } from './lineage.ts'
@@ -73,7 +74,8 @@ export class Compiler {
     // A loader's tree is finite already, and several of its templates may come from one file.
     if (!('node' in source && source.loaded)) refuseCycle('nests', source, parents)
     checkTreeSize(parents[0] ?? source, nestPath, ++this.#templates)
-    const { nestAt, ...compiled } = await this.#one(source, position)
+    const { nestAt, ...written } = await this.#one(source, position)
+    const compiled = written.dialect || written.storedAt ? written : await withIncludes(written)
     const node = { ...compiled, nestPath, children: new Map<string, CompiledNode>() }
     const outline = new Outline(node)
     const { dialect } = outline

@@ -155,6 +155,9 @@ export interface TemplateBuilder<State = Record<never, never>> {
   nest(template: string | Block<'template'>, suffix?: string, options?: NestOptions): NestedStackHandle
   nest(template: string | Block<'template'>, options: NestOptions): NestedStackHandle
 
+  /** A local file or folder, for a property such as `Code`. The path starts at the file that makes this call. */
+  asset(path: string): Intrinsic
+
   /** The value of a compile parameter. */
   state<Key extends keyof State>(name: Key): State[Key]
   state<Result extends CompileValue = Untyped>(name: string): Result

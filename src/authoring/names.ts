@@ -34,3 +34,6 @@ export function dynamicName(type: string): string {
   const words = type.replace(/^\w+\W+/, '').replace(/\W+|(?<=[a-z\d])(?=[A-Z][a-zA-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, '_')
   return words.toLowerCase()
 }
+
+/** What `t.asset` returns is a call of this name with an absolute path, until the compile step has placed the call. */
+export const ASSET_CALL = 'Fn::Asset'

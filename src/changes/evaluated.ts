@@ -15,6 +15,7 @@ import {
 import { Evaluator, isKnown, orUnknown } from '../template/evaluate.ts'
 import { LANGUAGE_EXTENSIONS, parameterScope, withLoopsExpanded } from '../template/parameter-scope.ts'
 import { factsOf } from '../template/resource-facts.ts'
+import { type Expanded, expandServerless } from '../template/serverless/expand.ts'
 import { holdsSecret, identityOf, PARAMETER_STORE, secret, unknownIn, unknownSecret, unmarked } from './values.ts'
 
 export interface TemplateTree {
@@ -49,8 +50,10 @@ interface Position {
 export class EvaluatedStack {
   readonly nestPath: readonly string[]
   readonly source: TemplateTree
-  /** The source's template, with its loops expanded. */
+  /** The source's template, with its loops and SAM's resources expanded. */
   readonly template: Template
+  /** What is left of SAM's work that sfn does not model. */
+  readonly serverless: Omit<Expanded, 'template'>
   /** The transforms that only the service can run. */
   readonly macros: readonly string[]
   readonly #inputs: EvaluationInputs
@@ -70,7 +73,9 @@ export class EvaluatedStack {
     const loopScope = parameterScope(template, (name) => this.#visibleText(name), pseudo)
     const conditionScope = parameterScope(template, (name) => this.#conditionText(name), pseudo)
     this.macros = transformsOf(template).filter((name) => name !== LANGUAGE_EXTENSIONS)
-    this.template = withLoopsExpanded(template, loopScope)
+    const expanded = expandServerless(withLoopsExpanded(template, loopScope), (name) => loopScope.ref(name))
+    this.template = expanded.template
+    this.serverless = expanded
     const written = this.template.Conditions ?? {}
     const judge = new Evaluator(this.template, conditionScope)
     this.#decided = mapValues(written, (_, name) => orUnknown(() => judge.condition(name)))

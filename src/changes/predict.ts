@@ -3,6 +3,7 @@ import { currentValue, type ParameterInput } from '../parameters/inputs.ts'
 import type { ValueChange } from '../providers/resource-change.ts'
 import { own } from '../support/data.ts'
 import { isSecret, MASK, NESTED_STACK } from '../template/document.ts'
+import { SERVERLESS } from '../template/serverless/expand.ts'
 import { nodeAt } from '../template/tree.ts'
 import { compareAccess, firewallRulesOf, permissionsOf } from './access.ts'
 import { type Changes, nameOf } from './change.ts'
@@ -110,17 +111,33 @@ function compare(deployed: Partial<Deployed>, proposed: PredictionInput): Predic
         ({ input }) => `The deployed value of ${input.address} is hidden, so it is taken to be the same.`,
       ),
       ...limits,
+      ...pairs.flatMap(({ after }) => serverlessNotes(after, stackName)),
       ...unseenValues(doubts),
     ],
   }
   return { changes: all, pairs, mayChange: doubts, incomplete: limits[0] }
 }
 
+function serverlessNotes({ nestPath, macros, serverless }: EvaluatedStack, stackName: string): string[] {
+  if (!macros.includes(SERVERLESS)) return []
+  const missing = [
+    ...serverless.unmodelled,
+    'the OpenAPI that SAM writes',
+    'the hash at the end of a generated logical ID',
+  ]
+  return [`sfn predicts what SAM makes of ${[stackName, ...nestPath].join('/')}. Not modelled: ${missing.join(', ')}.`]
+}
+
 function limitsOfPrediction(stack: EvaluatedStack, stackName: string): string[] {
   const path = [stackName, ...stack.nestPath].join('/')
   const closed = [...stack.resources].filter(([id, { Type }]) => Type === NESTED_STACK && !stack.nested(id))
   return [
-    ...stack.macros.map((macro) => `${path} is compared as written, before the macro ${macro} runs.`),
+    ...stack.macros
+      .filter((macro) => macro !== SERVERLESS)
+      .map((macro) => `${path} is compared as written, before the macro ${macro} runs.`),
+    ...stack.serverless.unknown.map(
+      (id) => `${path}/${id} is compared as written, since sfn does not know what SAM makes of its type.`,
+    ),
     ...stack.undecided.map(
       (name) => `The condition ${name} of ${path} cannot be decided here, so it is taken to stay as it is.`,
     ),

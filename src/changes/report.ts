@@ -110,13 +110,20 @@ export function resourceLines(change: ResourceChange): Text[] {
   return [
     ['  ', styled(style, `${sign} ${nameOf(change)}`), '  ', styled('dim', change.type), '  ', styled(style, kind)],
     ...change.properties.flatMap((property) =>
-      kind === 'add' ? initialLines(property, '      ') : valueLines(property, '      ', remarkOn(property)),
+      kind === 'add' ? initialLines(property, '      ') : changedLines(property, '      '),
     ),
   ]
 }
 
-function initialLines({ path, after = '' }: ValueChange, indent: string): Text[] {
-  const rows = readable(path, after).trimEnd().split('\n')
+/** An asset's key is a digest, which tells a reader nothing, so the asset's folder is shown in its place. */
+function changedLines(property: PropertyChange, indent: string): Text[] {
+  const { path, asset } = property
+  if (asset === undefined) return valueLines(property, indent, remarkOn(property))
+  return [[indent, oneLine(path), ': ', styled('yellow', `code changed in ${oneLine(asset)}`), remarkOn(property)]]
+}
+
+function initialLines({ path, after = '', asset }: PropertyChange, indent: string): Text[] {
+  const rows = (asset === undefined ? readable(path, after) : `the code in ${oneLine(asset)}`).trimEnd().split('\n')
   if (rows.length === 1) return [[indent, styled('dim', `${oneLine(path)}: `), ...rows]]
   return [[indent, styled('dim', `${oneLine(path)}:`)], ...rows.map((row) => [indent, '  ', row])]
 }

@@ -2,6 +2,7 @@ import type { NestedParameter } from '../parameters/unrecoverable-secrets.ts'
 import { NOT_YET_KNOWN, type ValueChange } from '../providers/resource-change.ts'
 import { own } from '../support/data.ts'
 import { isSecret, MASK, parametersOf, type Resource } from '../template/document.ts'
+import { GENERATED_FROM } from '../template/serverless/expansion.ts'
 import { EvaluatedStack, type TemplateTree } from './evaluated.ts'
 import { holdsSecret, isMap } from './values.ts'
 
@@ -25,7 +26,8 @@ export function withoutSecrets<Change extends ValueChange>(
   isSensitive: (value: unknown) => boolean = holdsSecret,
 ): Change {
   const known = resources.filter((resource) => resource !== undefined)
-  const isAsWritten = known.length > 0 && known.every((resource) => resource.Type === type)
+  // A resource of SAM's is only a model, in which a secret may lie at another path than in the real resource.
+  const isAsWritten = known.length > 0 && known.every((resource) => resource.Type === type && !resource[GENERATED_FROM])
   // Otherwise a macro made it, or a template that we do not have, and any secret within reach may be in it.
   const isHidden = isAsWritten
     ? known.some((resource) =>

@@ -8,6 +8,7 @@ import { badInput } from '../support/errors.ts'
 import { checkTree } from '../template/check.ts'
 import { isSecret } from '../template/document.ts'
 import type { TemplateNode } from '../template/tree.ts'
+import { packageTree } from './compile/assets.ts'
 import { replaceTemplate } from './compile/prepare.ts'
 import type { Context } from './context/context.ts'
 import { runGuard } from './hooks.ts'
@@ -38,7 +39,8 @@ export async function runBefore(context: Context, offered: Deployment): Promise<
   const changed = { ...offered, tree, options: hasNewTags ? withTags(offered, tags) : offered.options }
   return about(changed, async () => {
     checkTree(tree)
-    if (!changed.isOnlyCompared) checkUploadable(context, treeToSend(changed))
+    if (!changed.isDeployedTemplate) await packageTree(context, tree)
+    if (!changed.isOnlyCompared) await checkUploadable(context, treeToSend(changed))
     const inputs = inputsFor(changed)
     return checkChoices(context, changed, inputs, choicesAfter(context, offered, inputs, parameters))
   })

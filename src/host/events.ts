@@ -16,7 +16,7 @@ export const CLEANUP_HOOKS: readonly Hook[] = ['failed', 'finished']
 
 /** The commands that can change a stack. */
 export const CHANGING_COMMANDS = [
-  ...(['create', 'update', 'destroy', 'plan', 'realize', 'deploy', 'recover'] as const),
+  ...(['create', 'update', 'destroy', 'plan', 'realize', 'deploy', 'recover', 'bootstrap'] as const),
   ...(['stack-set deploy', 'stack-set destroy'] as const),
 ] as const
 export type ChangingCommand = (typeof CHANGING_COMMANDS)[number]
@@ -24,6 +24,7 @@ export type ChangingCommand = (typeof CHANGING_COMMANDS)[number]
 export const CORE_COMMANDS = [
   ...CHANGING_COMMANDS,
   'stack-set describe',
+  'package',
   ...(['list', 'describe', 'outputs', 'events', 'inspect', 'diff', 'drift', 'status', 'graph'] as const),
   ...(['print', 'validate', 'lint', 'guard', 'trace', 'build', 'init', 'conf', 'plugins', 'autocomplete'] as const),
 ] as const

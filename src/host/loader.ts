@@ -1,4 +1,5 @@
 import { basename, extname, isAbsolute, resolve } from 'node:path'
+import { flawInAssetKinds } from '../assets/builder.ts'
 import { commandIn, specifiersOf } from '../settings/callbacks.ts'
 import type { Settings } from '../settings/types.ts'
 import { isRecord, listOf, own } from '../support/data.ts'
@@ -129,7 +130,9 @@ function isPath(specifier: string): boolean {
   return specifier.startsWith('.') || isAbsolute(specifier) || hasExtension(specifier, ...MODULE_EXTENSIONS)
 }
 
-const PARTS = new RegExp(`^(?:name|commands|flags|resolvers|ruleSets|providers|loaders)$|^(?:${HOOKS.join('|')})`)
+const PARTS = new RegExp(
+  `^(?:name|commands|flags|resolvers|ruleSets|providers|loaders|assets)$|^(?:${HOOKS.join('|')})`,
+)
 
 async function instantiate(exported: unknown, origin: string, fallbackName: string): Promise<LoadedPlugin> {
   let definition: unknown
@@ -165,6 +168,8 @@ function flawIn(definition: Record<string, unknown>): string | undefined {
     const unknown = listOf(flag.commands).find((command) => !CORE_COMMANDS.some((core) => core === command))
     if (unknown) return `its flag ${name} is for ${unknown}, which is not a command of sfn`
   }
+  const assetFlaw = flawInAssetKinds(definition.assets)
+  if (assetFlaw) return assetFlaw
   const commands = Object.entries(isRecord(definition.commands) ? definition.commands : {})
   const [command] = commands.find(([, entry]) => !isRecord(entry) || typeof entry.run !== 'function') ?? []
   return command && `its command ${command} has no run function`

@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { AssetKinds } from '../assets/builder.ts'
 import type { TemplateLoader } from '../authoring/loader-contract.ts'
 import type { Finding, RuleSet } from '../lint/contract.ts'
 import type { SessionHandler } from '../providers/aws/sessions.ts'
@@ -150,6 +151,8 @@ export type Plugin<Options = Record<string, unknown>, Command extends string = s
     readonly translators?: Readonly<Record<string, Lazy<Translator>>>
     /** By extension, such as `.py`. */
     readonly loaders?: Readonly<Record<string, CommandLoader | TemplateLoader<Host<Options>>>>
+    /** More properties that take a local path, and builders for SAM's `BuildMethod`. */
+    readonly assets?: AssetKinds<Host<Options>>
     readonly resolvers?: Readonly<Record<string, Resolver<Options>>>
   }
 

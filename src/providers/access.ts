@@ -26,7 +26,7 @@ export interface ReadOnlyProvider
   readonly stackSets?: (options: { readonly delegatedAdmin: boolean }) => Promise<StackSetReader>
 }
 
-/** A provider that may also upload templates and make change sets. Neither of those changes a stack. */
-export interface PlanningProvider extends ReadOnlyProvider, Pick<Provider, 'upload'> {
+/** A provider that may also upload templates and assets, and make change sets. Neither of those changes a stack. */
+export interface PlanningProvider extends ReadOnlyProvider, Pick<Provider, 'upload' | 'assetStore'> {
   readonly planner?: Pick<Planner, 'begin' | 'read'>
 }

@@ -1,10 +1,13 @@
 import type { Abilities } from './abilities.ts'
+import type { AssetStore } from './asset-store.ts'
 import type { Operation, StackRequest, StoredTemplate, TemplateLocation } from './request.ts'
 import type { Export, Stack, StackEvent, StackReader } from './stack.ts'
 
 export interface UploadTarget {
   readonly bucket: string
   readonly prefix: string
+  /** The account that has to own the bucket. */
+  readonly owner?: string | undefined
 }
 
 /** The account's resources of one parameter type, such as its subnets: each resource's attributes, by ID. */
@@ -22,6 +25,8 @@ export interface Provider extends StackReader, Abilities {
   validate(template: TemplateLocation): Promise<void>
   /** Stores a template where the service can read it, and returns its URL. */
   upload?(body: string, target: UploadTarget): Promise<string>
+  /** Opens the storage for the code and other files that templates point to. */
+  assetStore?(): Promise<AssetStore>
   /** Reads a template from the provider's storage. AWS takes an S3 URL, in `s3://` or `https://` form. */
   download?(url: string): Promise<StoredTemplate>
   /** Turns termination protection on or off for a root stack. An update leaves the protection as it is. */

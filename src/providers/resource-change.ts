@@ -17,6 +17,8 @@ export interface PropertyChange extends ValueChange {
   readonly replacement: Replacement
   /** The parameter or resource that the change follows from. */
   readonly cause?: string | undefined
+  /** Set when `after` is the location of an asset, and names the asset's file or folder. */
+  readonly asset?: string
 }
 
 export interface ResourceChange {

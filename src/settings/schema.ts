@@ -39,6 +39,7 @@ const awsAccount: z.ZodMiniType = section({
   roleSessionName: name,
   durationSeconds: positive,
   mfaSerial: name,
+  assetBucket: name,
 }).check(
   z.refine(
     (value) => isRecord(value) && !value.accessKeyId === !value.secretAccessKey,
@@ -161,6 +162,10 @@ const loaders: z.ZodMiniType = z.record(
   { error: ({ code }) => (code === 'invalid_key' ? 'expected an extension with its dot, such as .py' : undefined) },
 )
 
+const exclusions: z.ZodMiniType = oneOrMore(
+  z.string().check(z.regex(/^[^!]/, 'expected a pattern of what to leave out, with no ! before it')),
+)
+
 const HOMES: Readonly<Record<string, string>> = {
   region: 'credentials',
   profile: 'credentials',
@@ -178,6 +183,8 @@ const config: z.ZodMiniType = section(
     sparklePacks: names,
     loaders,
     applyNesting: z.enum(['deep', 'shallow']),
+    assets: mapOf(section({ run: name, from: name, exclude: exclusions })),
+    assetBucket: name,
     nestingBucket: name,
     nestingPrefix: z.string(),
     poll: z.boolean(),

@@ -29,6 +29,8 @@ export interface Account {
   roleSessionName?: string
   durationSeconds?: number
   mfaSerial?: string
+  /** The bucket for the assets of the stacks here. It wins over the general `assetBucket`. */
+  assetBucket?: string
 }
 
 /** An account with a provider from a plugin, which has keys of its own. */
@@ -165,6 +167,16 @@ export interface CommandLoader {
   readonly run: string
 }
 
+/** How the folder of an asset becomes a zip. */
+export interface AssetSettings {
+  /** A shell command that builds the folder. It runs in that folder, once for each sfn command. */
+  run?: string
+  /** The folder to zip, from the asset's folder. By default the asset's folder itself is zipped. */
+  from?: string
+  /** Globs of what to leave out of the zip. A glob without a slash matches at any depth. */
+  exclude?: string | string[]
+}
+
 /** The content of a settings file. */
 export interface Config {
   credentials?: Account | ProviderAccount
@@ -176,6 +188,10 @@ export interface Config {
   /** By extension, such as `.py`. */
   loaders?: Record<string, CommandLoader>
   applyNesting?: 'deep' | 'shallow'
+  /** By folder, from the settings file. */
+  assets?: Record<string, AssetSettings>
+  /** By default `nestingBucket`, or else the bucket that `sfn bootstrap` made. */
+  assetBucket?: string
   nestingBucket?: string
   nestingPrefix?: string
   poll?: boolean

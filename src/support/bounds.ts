@@ -9,4 +9,6 @@ export const BOUNDS = {
   yamlTokens: 1_000_000,
   stackDepth: 32,
   templatesInTree: 2_500,
+  /** Counted with links followed, since links to folders can multiply files. */
+  filesInAsset: 250_000,
 } as const

@@ -86,3 +86,23 @@ export function sizeOf(value: unknown, most: number): number {
   for (const item of Object.values(value)) if (size <= most) size += sizeOf(item, most - size)
   return size
 }
+
+/** The value at a path through maps and lists, if there is one. */
+export function getAt(root: unknown, path: Path): unknown {
+  const step = (level: unknown, key: Path[number]): unknown =>
+    typeof level === 'object' && level !== null ? own(level as Record<string, unknown>, String(key)) : undefined
+  return path.reduce(step, root)
+}
+
+/** Changes `root` in place, and adds the maps on the way that are missing. */
+export function setAt(root: object, [key, ...rest]: Path, value: unknown): void {
+  const holder = root as Record<string, unknown>
+  if (rest.length === 0) put(holder, String(key), value)
+  else {
+    // YAML's aliases can put one map in several places, so each level on the way is copied.
+    const old = own(holder, String(key))
+    const level = Array.isArray(old) ? [...old] : { ...(old as object) }
+    put(holder, String(key), level)
+    setAt(level, rest, value)
+  }
+}

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs'
 import { chmod, mkdir, realpath, rename, stat, writeFile } from 'node:fs/promises'
-import { dirname, join } from 'node:path'
+import { dirname, join, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { badInput, messageOf } from './errors.ts'
 import { withPrivateFolder } from './private-folder.ts'
@@ -11,6 +11,11 @@ export function isFile(path: string): boolean {
 
 export function isDirectory(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory()
+}
+
+/** Whether `path` is `folder` or lies below it. Both are absolute. */
+export function isInside(folder: string, path: string): boolean {
+  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep)
 }
 
 /** A directory and each one above it, nearest first. */

@@ -1,5 +1,6 @@
 import { own } from '../support/data.ts'
 import { resourcesOf, type Template, transformsOf } from './document.ts'
+import { expandServerless } from './serverless/expand.ts'
 
 export const CAPABILITIES = ['CAPABILITY_IAM', 'CAPABILITY_NAMED_IAM', 'CAPABILITY_AUTO_EXPAND'] as const
 export type Capability = (typeof CAPABILITIES)[number]
@@ -24,7 +25,13 @@ export interface CapabilityNeed {
   readonly reason: string
 }
 
+/** What a template needs, with the roles that SAM will add to it. */
 export function capabilityNeeds(template: Template): CapabilityNeed[] {
+  return capabilitiesAsWritten(expandServerless(template).template)
+}
+
+/** What a template needs before any transform has run. */
+export function capabilitiesAsWritten(template: Template): CapabilityNeed[] {
   const iam = resourcesOf(template).flatMap(([id, { Type, Properties }]): CapabilityNeed[] => {
     const type = own(IAM_TYPES, Type)
     if (!type) return []

@@ -1,10 +1,20 @@
 import type { Dialect, Entry, Nesting } from './dialect.ts'
-import { isListType, isSsmType, NESTED_STACK, type ParameterDeclaration, type Template } from './document.ts'
-import { callOf } from './functions.ts'
+import {
+  isListType,
+  isNestedStack,
+  isSsmType,
+  NESTED_STACK,
+  type ParameterDeclaration,
+  SERVERLESS_APPLICATION,
+  type Template,
+} from './document.ts'
+import { callOf, isRemote } from './functions.ts'
 import { problemsIn } from './problems.ts'
 
-/** A `TemplateURL` that is not a local file: a URL, or a dynamic reference that the service resolves. */
-const REMOTE: RegExp = /^[a-z][a-z\d+.-]+:\/\/|\{\{resolve:/i
+/** The property that names the template of a nested stack, or of a nested SAM application. */
+function linkProperty(type: unknown): string {
+  return type === SERVERLESS_APPLICATION ? 'Location' : 'TemplateURL'
+}
 
 const NESTING: Nesting = {
   inRequest: false,
@@ -12,10 +22,13 @@ const NESTING: Nesting = {
   argumentsAt: ['Properties', 'Parameters'],
   resource: (_, TemplateURL) => ({ Type: NESTED_STACK, Properties: { TemplateURL } }),
   localLink({ Type, Properties }: Entry): string | undefined {
-    const link = Properties?.TemplateURL
-    return Type === NESTED_STACK && typeof link === 'string' && !REMOTE.test(link) ? link : undefined
+    const link = Properties?.[linkProperty(Type)]
+    return isNestedStack(Type) && typeof link === 'string' && !isRemote(link) ? link : undefined
   },
-  linked: (resource, { url }) => ({ ...resource, Properties: { ...resource.Properties, TemplateURL: url } }),
+  linked: (resource, { url }) => ({
+    ...resource,
+    Properties: { ...resource.Properties, [linkProperty(resource.Type)]: url },
+  }),
   argument: (value) => value,
   // A nested stack's parameters take only text, so a list is joined with commas.
   parameterValue: (name, { Type }) => (isListType(String(Type)) ? { 'Fn::Join': [',', { Ref: name }] } : { Ref: name }),

@@ -54,6 +54,13 @@ export interface Output {
 
 export const NESTED_STACK = 'AWS::CloudFormation::Stack'
 
+export const SERVERLESS_APPLICATION = 'AWS::Serverless::Application'
+
+/** Whether a resource of a type is a nested stack, or becomes one when SAM's transform runs. */
+export function isNestedStack(type: unknown): boolean {
+  return type === NESTED_STACK || type === SERVERLESS_APPLICATION
+}
+
 /** What the service shows in place of a `NoEcho` value. */
 export const MASK = '****'
 

@@ -34,6 +34,11 @@ export function callOf(value: unknown): Call | undefined {
   return name === 'Ref' || name.startsWith('Fn::') || isCondition ? { name, argument: value[name] } : undefined
 }
 
+/** Whether a location is not a local path: it is a URL, or a dynamic reference that the service resolves. */
+export function isRemote(location: string): boolean {
+  return /^[a-z][a-z\d+.-]+:\/\/|\{\{resolve:/i.test(location)
+}
+
 /** `Child.Outputs.Name` splits at the first dot only. */
 export function splitAttribute(text: string): [string] | [string, string] {
   const dot = text.indexOf('.')

@@ -12,6 +12,21 @@ import { writeJson, writeYaml } from './write.ts'
 /** The placeholder URL of a nested stack until its template is uploaded. */
 export const NOT_UPLOADED = 'https://example.invalid/not-uploaded.template'
 
+export interface AssetContent {
+  /** The file or folder that the template names, from the project's folder. */
+  readonly label: string
+  /** Gives `work` a file with the bytes to upload. The file is gone once `work` ends. */
+  withFile<T>(work: (file: string) => Promise<T>): Promise<T>
+}
+
+/** Local files whose future location in S3 a template already names. */
+export interface LinkedAsset {
+  /** Where the template names the location. */
+  readonly path: Path
+  readonly key: string
+  readonly content: AssetContent
+}
+
 /** A template, with the templates of its nested stacks as children. */
 export interface TemplateNode {
   readonly name: string
@@ -29,6 +44,8 @@ export interface TemplateNode {
   readonly storedAt?: string
   /** Present when a deployed template does not parse, and says why. `template` is then made from the stack's details. */
   readonly unreadable?: string
+  /** Present once local paths have been replaced. The upload step stores these before it sends the template. */
+  assets?: readonly LinkedAsset[]
   locate(path: Path): Place
 }
 

@@ -51,6 +51,7 @@ const rollback = { template: ADDING, request: 'recover', guard: 'beforeRecover',
 /** Every way in which sfn changes a stack. */
 export const ROUTES: Readonly<Record<string, Route>> = {
   create: { ...create, line: 'create app', request: 'create', asks: false },
+  bootstrap: { ...create, line: 'bootstrap', request: 'create', asks: false },
   update: { ...update, line: 'update app', request: 'change-set', loss: 'refused' },
   'update without a plan': { ...update, line: 'update app --no-plan', request: 'update', loss: 'listed', asks: false },
   'update of termination protection alone': {

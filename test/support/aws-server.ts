@@ -128,7 +128,13 @@ function callIn({ headers, method = '', url = '' }: IncomingMessage, body: strin
   const common = { service: SERVICES[signedFor] ?? signedFor, region, accessKeyId, time: Date.now() }
   if (signedFor === 's3') {
     const [, Bucket, ...key] = url.replace(/\?.*/, '').split('/').map(decodeURIComponent)
-    return { ...common, action: S3_ACTIONS[method] ?? method, input: { Bucket, Key: key.join('/'), Body: body } }
+    const owner = headers['x-amz-expected-bucket-owner']
+    const action = method === 'HEAD' && !key.join('') ? 'HeadBucket' : (S3_ACTIONS[method] ?? method)
+    return {
+      ...common,
+      action,
+      input: { Bucket, Key: key.join('/'), Body: body, ...(owner && { ExpectedBucketOwner: owner }) },
+    }
   }
   const { Action: action, Version: _, ...input } = fromQuery(body)
   return { ...common, action, input }

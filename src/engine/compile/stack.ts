@@ -6,6 +6,7 @@ import type { TemplateNode } from '../../template/tree.ts'
 import type { Context } from '../context/context.ts'
 import type { ResolvedStack } from '../resolve/stack.ts'
 import { about } from '../subject.ts'
+import { packageTree } from './assets.ts'
 import { parseDeployed, readNested } from './deployed.ts'
 import { prepareTree } from './prepare.ts'
 import { readStoredChildren } from './stored.ts'
@@ -54,6 +55,7 @@ export function prepareStack(context: Context, compiled: CompiledStack, flags: C
     if (compiled.isDeployedTemplate) return compiled
     const tree = await prepareTree(context, compiled, flags)
     if (!compiled.stack) checkCreatable(tree)
+    await packageTree(context, tree)
     await readStoredChildren(context, tree)
     return { ...compiled, tree }
   })

@@ -10,6 +10,7 @@ import type { Context } from '../context/context.ts'
 import { dialectNamed, dialectOf } from '../context/provider-plugins.ts'
 import type { Runtime } from '../context/runtime.ts'
 import { templateFacts } from '../subject.ts'
+import { spellAssetCalls } from './assets.ts'
 import { envFor } from './env.ts'
 import { loadersOf } from './loaders.ts'
 import { chooseRoot } from './root.ts'
@@ -41,6 +42,7 @@ export async function compileTree(
   })
   const tree = await compiler.compile(root)
   values.checkAllUsed()
+  spellAssetCalls(context, tree)
   wire(tree, context.settings.applyNesting ?? 'deep')
   return tree
 }

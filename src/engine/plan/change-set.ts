@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto'
+import { withAssetNames } from '../../changes/assets.ts'
 import { NO_CHANGES } from '../../changes/change.ts'
 import type { StackPlan } from '../../changes/plan.ts'
 import { asPlanned, reconcile } from '../../changes/reconcile.ts'
@@ -87,7 +88,12 @@ export async function changeSetPlan(context: Context, proposed: Proposed, change
   return stackPlan(
     context,
     proposed,
-    { ...changes, action: stack ? 'update' : 'create', source: 'service' },
+    {
+      ...changes,
+      changes: withAssetNames(changes.changes, tree),
+      action: stack ? 'update' : 'create',
+      source: 'service',
+    },
     { stackId: changeSet.stackId },
   )
 }

@@ -3,6 +3,7 @@ import { deployedBody } from '../../changes/deployed.ts'
 import { matching } from '../../parameters/addresses.ts'
 import { currentValue } from '../../parameters/inputs.ts'
 import { isFromAnotherStack } from '../../parameters/source.ts'
+import { splitChangedAssets } from '../../project/changed-assets.ts'
 import {
   compareData,
   compareTree,
@@ -27,6 +28,8 @@ const CONCURRENT_READS = 8
 export interface Comparison {
   /** What was edited: the template, a parameter, the tags. */
   readonly edited: readonly string[]
+  /** The files and folders whose content has changed. `edited` then ends with `code`. */
+  readonly code?: readonly string[]
   /** The parameters that take another stack's output, where that output has a new value or is about to get one. */
   readonly stale: readonly string[]
   /** What only the service can compare. */
@@ -54,8 +57,8 @@ export function compare(deployment: Deployment, stack: StackTree, bodies: Deploy
     if (likeness === 'different') list.push(what)
     if (likeness === 'damaged') unseen ??= `the text outside ASCII in ${what}`
   }
-  if (!isDeployedTemplate)
-    record('the template', compareTree(withBundledFiles(asSent(deployment).tree, tree.file, files), bodies))
+  const sent = isDeployedTemplate ? undefined : splitChangedAssets(asSent(deployment).tree, bodies)
+  if (sent) record('the template', compareTree(withBundledFiles(sent.rest, tree.file, files), bodies))
   if (Object.keys(files).length > 0) unseen ??= 'the files that the template names'
   for (const input of inputs) {
     const { value, source, failure } = choices.get(input.address) ?? {}
@@ -71,16 +74,18 @@ export function compare(deployment: Deployment, stack: StackTree, bodies: Deploy
   if (tags) record('the tags', compareData({ ...tags }, { ...stack.tags }))
   edited.push(...optionChanges(options, stack).map(({ path }) => `the ${path.toLowerCase()}`))
   if (protectionChange(deployment) !== undefined) edited.push('the termination protection')
-  return { edited, stale, unseen }
+  const code = sent?.changed ?? []
+  if (code.length > 0) edited.push('code')
+  return { edited, code, stale, unseen }
 }
 
 export function differs({ edited, stale, moved }: Comparison): boolean {
   return edited.length + stale.length > 0 || moved !== undefined
 }
 
-export function reasonFor({ edited, stale, unseen, moved }: Comparison): string | undefined {
+export function reasonFor({ edited, code = [], stale, unseen, moved }: Comparison): string | undefined {
   const parts = [
-    edited.length > 0 && `${edited.join(', ')} changed`,
+    edited.length > 0 && `${edited.join(', ')} changed${code.length > 0 ? ` in ${code.join(', ')}` : ''}`,
     stale.length > 0 && `a new output for ${stale.join(', ')}`,
     moved && `${moved} may have a new value`,
   ]

@@ -1,3 +1,4 @@
+import { withAssetNames } from '../../changes/assets.ts'
 import { NO_CHANGES } from '../../changes/change.ts'
 import { type HoldsData, statefulTypes } from '../../changes/data-loss.ts'
 import { type Deployed, readDeployed } from '../../changes/deployed.ts'
@@ -64,11 +65,12 @@ export async function predictStack(
 
   const { changes, pairs, mayChange, incomplete } = prediction
   const { parameters, tags } = changes
+  const named = { ...changes, changes: withAssetNames(changes.changes, tree) }
   const options = stack ? optionChanges(proposed.options, stack) : []
   return {
     ...{ pairs, unreadable, external },
     changes: {
-      ...(unreadable ? { ...NO_CHANGES, parameters, tags, notes: [unreadable] } : changes),
+      ...(unreadable ? { ...NO_CHANGES, parameters, tags, notes: [unreadable] } : named),
       ...(options.length > 0 && { options }),
     },
     mayChange: unreadable ? ANYTHING_MAY_CHANGE : mayChange,

@@ -11,6 +11,7 @@ import { MASK } from '../../template/document.ts'
 import type { TemplateNode } from '../../template/tree.ts'
 import { apply } from '../apply.ts'
 import { checkTarget } from '../approve/target.ts'
+import { packageTree } from '../compile/assets.ts'
 import { parseDeployed } from '../compile/deployed.ts'
 import { prepareTree } from '../compile/prepare.ts'
 import { readStoredChildren } from '../compile/stored.ts'
@@ -24,6 +25,7 @@ import { type ResolvedStack, resolveStack } from '../resolve/stack.ts'
 import { checkUpdatable } from '../resolve/states.ts'
 import { reviewProposals } from '../review.ts'
 import { about } from '../subject.ts'
+import { assetsOf } from '../upload/assets.ts'
 import type { Deployed } from './stack.ts'
 
 export interface RealizeFlags extends TemplateFlags {
@@ -115,8 +117,15 @@ async function templateAsPlanned(
       changeSet,
       `the template ${flags.file ?? note.template} has changed since it was made`,
     )
-  if (digestOf(await prepareTree(context, { ...resolved, tree }, {})) === note.prepared) return tree
-  throw outOfDate(resolved.stackName, changeSet, 'the template hooks now leave a different template')
+  await packageTree(context, await prepareTree(context, { ...resolved, tree }, {}))
+  if (digestOf(tree) === note.prepared) return tree
+  const hooks = 'the template hooks now leave a different template'
+  const hasAssets = assetsOf(tree).length > 0
+  throw outOfDate(
+    resolved.stackName,
+    changeSet,
+    hasAssets ? `the code has changed since it was made, or ${hooks}` : hooks,
+  )
 }
 
 function choiceIn(changeSet: Plan, { secrets = [] }: PlanNote, input: ParameterInput): Choice {

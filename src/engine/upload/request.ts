@@ -10,9 +10,13 @@ import { bodyOf, copyTree, type TemplateNode } from '../../template/tree.ts'
 import { checkResendable } from '../approve/damaged-text.ts'
 import type { Context } from '../context/context.ts'
 import { type Deployment, treeToSend } from '../values/choose.ts'
+import { assetsOf, uploadAssets } from './assets.ts'
 import { uploadTemplates } from './templates.ts'
 
-/** The upload step: stores the templates that do not fit in a request, and returns the request that names them. */
+const STACK_SET_ASSETS =
+  "A stack set's assets go to one bucket. Each account has to be allowed to read that bucket, and Lambda reads code only from its own region."
+
+/** The upload step: stores the assets, and the templates that do not fit in a request, and returns the request. */
 export async function upload(context: Context, deployment: Deployment): Promise<StackRequest> {
   const { stack, stackName, options, isDeployedTemplate } = deployment
   const { tree: withPassthroughs, ...parameters } = asSent(deployment)
@@ -21,6 +25,8 @@ export async function upload(context: Context, deployment: Deployment): Promise<
   const mustResend = transformsOf(tree.template).includes(LANGUAGE_EXTENSIONS)
   const isKept = isDeployedTemplate && !mustResend && tree.children.size === 0 && bodyOf(tree) === tree.source?.text
   if (isDeployedTemplate && !isKept) checkResendable(tree)
+  if (deployment.stackSet && assetsOf(deployment.tree).length > 0) context.terminal.warn(STACK_SET_ASSETS)
+  await uploadAssets(context, deployment.tree)
   const template = isKept ? undefined : await uploadTemplates(context, tree)
   return { ...options, ...parameters, stack: stack?.id ?? stackName, template }
 }

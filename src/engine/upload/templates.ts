@@ -12,12 +12,23 @@ import type { Template } from '../../template/document.ts'
 import { fitsInline, LIMITS } from '../../template/limits.ts'
 import { bodyOf, nodesOf, storedUrl, type TemplateNode, withLinks } from '../../template/tree.ts'
 import type { Context } from '../context/context.ts'
+import { assetsOf, whyBucket } from './assets.ts'
+import { assetBucket, bootstrapCommand, requireAssetBucket } from './bucket.ts'
 
 const PARALLEL_UPLOADS = 8
 
-function uploadTarget({ settings }: Context, because: string): UploadTarget {
-  if (settings.nestingBucket) return { bucket: settings.nestingBucket, prefix: settings.nestingPrefix ?? 'sfn' }
-  const fix = 'Name an S3 bucket with --nesting-bucket, or with nestingBucket in the settings.'
+/** Templates go to `nestingBucket`, which may be in any region, or else to the bucket for assets. */
+async function uploadTarget(context: Context, because: string): Promise<UploadTarget> {
+  const { nestingBucket, nestingPrefix: prefix = 'sfn' } = context.settings
+  if (nestingBucket) return { bucket: nestingBucket, prefix }
+  const provider = await context.providers.planning(context.settings.location)
+  const found = provider.assetStore && (await assetBucket(context))
+  if (found && (!found.owner || found.access !== 'missing')) {
+    const { name, owner } = await requireAssetBucket(context, because)
+    return { bucket: name, prefix, owner }
+  }
+  const named = 'Name an S3 bucket with --nesting-bucket, or with nestingBucket in the settings.'
+  const fix = provider.assetStore ? `${named} Or make one with \`${bootstrapCommand(context)}\`.` : named
   throw badInput('NO_BUCKET', `${because}, so it has to go through a bucket, and none is set.`, fix)
 }
 
@@ -34,18 +45,20 @@ export function checkProvider({ settings }: Context, { file, dialect = CLOUDFORM
   throw badInput('WRONG_PROVIDER', message, `Choose another template or --location${translate}.`)
 }
 
-/** Finds what would stop `uploadTemplates`, so that the problem is reported before any question or hook. */
-export function checkUploadable(context: Context, root: TemplateNode): void {
+/** Finds what would stop the upload step, so that the problem is reported before any question or hook. */
+export async function checkUploadable(context: Context, root: TemplateNode, { isRootSent = true } = {}): Promise<void> {
   checkProvider(context, root)
   if (root.dialect?.nesting.inRequest) {
     withBundledFiles(root, root.file, {})
     return
   }
+  const [asset] = assetsOf(root)
+  if (asset) await requireAssetBucket(context, whyBucket(asset))
   for (const node of nodesOf(root)) {
     const body = bodyOf(node)
     checkBodySize(body, node.file)
     if (storedUrl(node, body)) continue
-    if (node !== root || !fitsInline(body)) uploadTarget(context, whyUploaded(node, body))
+    if (node !== root || (isRootSent && !fitsInline(body))) await uploadTarget(context, whyUploaded(node, body))
   }
 }
 
@@ -65,6 +78,11 @@ export async function uploadTemplates(context: Context, root: TemplateNode): Pro
   return fitsInline(body) ? { body } : { url: await upload(root, body) }
 }
 
+/** Stores the nested templates, and returns the tree in which each parent names its children by their URLs. */
+export async function uploadNested(context: Context, root: TemplateNode): Promise<TemplateNode> {
+  return linked(root, uploader(context, await context.providers.planning(context.settings.location)))
+}
+
 /** Adds to `files` the other files that the templates name. The service already has those of a template that was read back. */
 export function withBundledFiles(node: TemplateNode, root: string, files: Record<string, string>): TemplateNode {
   const found = isFile(node.file)
@@ -81,9 +99,10 @@ type Store = (node: TemplateNode, body: string) => Promise<string>
 async function linked(node: TemplateNode, store: Store): Promise<TemplateNode> {
   const links = [...node.children].map(async ([id, child]) => {
     const final = await linked(child, store)
-    return [id, { url: await store(final, bodyOf(final)), document: final.template }] as const
+    return [id, { url: await store(final, bodyOf(final)), document: final.template, final }] as const
   })
-  return withLinks(node, new Map(await Promise.all(links)))
+  const stored = await Promise.all(links)
+  return { ...withLinks(node, new Map(stored)), children: new Map(stored.map(([id, { final }]) => [id, final])) }
 }
 
 function uploader(context: Context, provider: PlanningProvider): Store {
@@ -96,7 +115,8 @@ function uploader(context: Context, provider: PlanningProvider): Store {
     const upload = provider.upload?.bind(provider)
     if (!upload)
       throw badInput('PROVIDER_UNSUPPORTED', `${whyUploaded(node, body)}, and this provider cannot upload it.`)
-    const url = uploads.get(body) ?? limit(() => upload(body, uploadTarget(context, whyUploaded(node, body))))
+    const url =
+      uploads.get(body) ?? limit(async () => upload(body, await uploadTarget(context, whyUploaded(node, body))))
     uploads.set(body, url)
     return url
   }

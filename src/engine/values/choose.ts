@@ -42,7 +42,7 @@ export function chooseValues(
   flags: ValueFlags,
 ): Promise<Deployment> {
   return about(compiled, async () => {
-    if (!compiled.isDeployedTemplate && !compiled.isOnlyCompared) checkUploadable(context, compiled.tree)
+    if (!compiled.isDeployedTemplate && !compiled.isOnlyCompared) await checkUploadable(context, compiled.tree)
     await checkOptions(context, compiled.stackName, flags)
     if (!flags.upstream) warnOfExposedSecrets(context, compiled.tree)
     const inputs = inputsFor(compiled)

@@ -115,7 +115,7 @@ export class AwsClients {
 
   /** Accounts that differ only by region are one identity, with one session. */
   #credentials(account: Account): CredentialsSupplier {
-    const key = JSON.stringify({ ...account, region: undefined })
+    const key = JSON.stringify({ ...account, region: undefined, assetBucket: undefined })
     const known = this.#identities.find((identity) => identity.key === key && identity.from === account.supplier)
     if (known) return known.supplier
     const clientConfig = (of: Account): ClientConfig => this.#networkConfig(of)

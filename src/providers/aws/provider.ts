@@ -11,6 +11,7 @@ import {
 } from '@aws-sdk/client-cloudformation'
 import type { Account } from '../../settings/types.ts'
 import type { DriftDetector, Inspector, Recovery } from '../abilities.ts'
+import type { AssetStore } from '../asset-store.ts'
 import type { Planner, PlanStore } from '../planner.ts'
 import type { Inventory, Provider, UploadTarget } from '../provider.ts'
 import type { Operation, StackRequest, StoredTemplate, TemplateLocation } from '../request.ts'
@@ -46,6 +47,7 @@ class AwsProvider implements Provider {
   readonly #client: Connection['cloudFormation']
   readonly #validationDetails: ValidationDetails
   #templateStore: Promise<TemplateStore> | undefined
+  #assetStore: Promise<AssetStore> | undefined
   #account: Promise<string> | undefined
 
   constructor(connection: Connection) {
@@ -182,6 +184,11 @@ class AwsProvider implements Provider {
 
   async upload(body: string, target: UploadTarget): Promise<string> {
     return (await this.#openTemplateStore()).upload(body, target)
+  }
+
+  assetStore(): Promise<AssetStore> {
+    this.#assetStore ??= import('./asset-store.ts').then(({ S3AssetStore }) => new S3AssetStore(this.#connection))
+    return this.#assetStore
   }
 
   async download(url: string): Promise<StoredTemplate> {

@@ -28,10 +28,10 @@ export class TemplateStore {
   }
 
   /** The key is a hash of the content, so that an unchanged template keeps its URL. */
-  upload(body: string, { bucket, prefix }: UploadTarget): Promise<string> {
+  upload(body: string, { bucket, prefix, owner }: UploadTarget): Promise<string> {
     const hash = createHash('sha256').update(body).digest('hex')
     const key = [...prefix.split('/').filter(Boolean), `${hash}.template`].join('/')
-    const object = { Bucket: bucket, Key: key }
+    const object = { Bucket: bucket, Key: key, ...(owner && { ExpectedBucketOwner: owner }) }
     return this.#connection.read(`upload a template to the bucket ${bucket}`, async () => {
       // S3 answers "forbidden" for a missing object unless the caller may list the bucket, so any error means "upload".
       const isPresent = await this.#inBucketRegion(bucket, (s3) => s3.send(new HeadObjectCommand(object))).then(

@@ -17,6 +17,7 @@ import { expandLoops } from '../../template/for-each.ts'
 import { regionalValues } from '../../template/partition.ts'
 import { asText, EvaluationError } from '../../template/pure-functions.ts'
 import { dependenciesOf, inDependencyOrder, referencesIn } from '../../template/references.ts'
+import { expandServerless, SERVERLESS } from '../../template/serverless/expand.ts'
 import { attributeOf } from './attributes.ts'
 import { checkCapabilities, lateCapabilityFailure } from './capabilities.ts'
 import type { CallContext } from './context.ts'
@@ -31,7 +32,7 @@ import {
   type StackRecord,
   storedValue,
 } from './state.ts'
-import { checkDocument, checkTransforms, parseAndValidate, resolveParameters, SERVERLESS } from './validation.ts'
+import { checkDocument, checkTransforms, parseAndValidate, resolveParameters } from './validation.ts'
 
 export type Route = 'direct' | 'change set'
 
@@ -47,7 +48,8 @@ export class DesiredStack {
   readonly #context: CallContext
   readonly #stack: Pick<StackRecord, 'id' | 'name' | 'resources'>
   readonly #evaluator: Evaluator
-  /** The sandbox does not run SAM, so a reference to an undeclared resource is assumed to name one that SAM adds. */
+  /** Where SAM adds more than the sandbox models, a reference to an undeclared resource is taken to name such a resource. */
+  #hasUnmodelled = false
   readonly #isServerless: boolean
 
   constructor(
@@ -79,6 +81,7 @@ export class DesiredStack {
     })
     try {
       this.#expand(checksAtOnce)
+      this.#expandServerless()
       this.resources = new Map(resourcesOf(this.template).filter(([, resource]) => this.#holds(resource.Condition)))
     } catch (error) {
       throw error instanceof EvaluationError ? invalid(`Template error: ${error.message}`) : error
@@ -130,6 +133,17 @@ export class DesiredStack {
     if (checksCapabilities) checkCapabilities(this.template, this.revision.capabilities)
   }
 
+  #expandServerless(): void {
+    if (!this.#isServerless) return
+    const { template, unmodelled, unknown } = expandServerless(this.template, (name) =>
+      own(this.revision.parameters, name),
+    )
+    Object.assign(this.template, template)
+    this.#hasUnmodelled = unmodelled.length + unknown.length > 0
+    const { blocked } = inDependencyOrder(dependenciesOf(template))
+    if (blocked.length > 0) throw invalid(`Circular dependency between resources: [${blocked.join(', ')}]`)
+  }
+
   #holds(condition: string | undefined): boolean {
     // The sandbox has no registry of modules, so a module's conditions hold.
     if (condition && !own(this.template.Conditions, condition) && moduleSupplying(this.template, condition)) return true
@@ -173,7 +187,7 @@ export class DesiredStack {
 
   #existing(id: string): ResourceRecord | undefined {
     if (this.resources?.has(id)) return own(this.#stack.resources, id)
-    const isGenerated = this.#isServerless || moduleSupplying(this.template, id) !== undefined
+    const isGenerated = this.#hasUnmodelled || moduleSupplying(this.template, id) !== undefined
     if (!isGenerated || own(this.template.Resources, id)) return undefined
     return { type: 'AWS::Serverless::Generated', physicalId: `${this.#stack.name}-${id}`, properties: {}, needs: [] }
   }

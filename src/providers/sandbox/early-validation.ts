@@ -2,6 +2,7 @@ import { distance } from 'fastest-levenshtein'
 import { isRecord } from '../../support/data.ts'
 import type { Resource } from '../../template/document.ts'
 import { factsOf } from '../../template/resource-facts.ts'
+import { GENERATED_FROM } from '../../template/serverless/expansion.ts'
 import type { ValidationError } from './state.ts'
 
 export const CHANGE_SET_VALIDATION_FAILED: string =
@@ -14,8 +15,8 @@ export function stackValidationFailed(errors: readonly ValidationError[]): strin
 
 /** Finds unsupported properties, as the service does before it touches a resource. */
 export function validateProperties(resources: ReadonlyMap<string, Resource>): ValidationError[] {
-  return [...resources].flatMap(([logicalId, { Type: type, Properties }]) => {
-    const known = /^AWS::Serverless::|CustomResource$/.test(type) ? [] : (factsOf(type)?.properties ?? [])
+  return [...resources].flatMap(([logicalId, { Type: type, Properties, [GENERATED_FROM]: source }]) => {
+    const known = source || /^AWS::Serverless::|CustomResource$/.test(type) ? [] : (factsOf(type)?.properties ?? [])
     const names = isRecord(Properties) ? Object.keys(Properties) : []
     return names
       .filter((name) => !known.includes(name) && known.some((other) => isMisspelling(name, other)))

@@ -3,6 +3,7 @@ import type { SandboxSettings } from '../../settings/types.ts'
 import { damage } from '../../support/damaged-text.ts'
 import { isRecord, mapValues, own } from '../../support/data.ts'
 import { partitionOf } from '../../template/partition.ts'
+import { bootstrapBucket } from '../asset-store.ts'
 import type { SdkCall } from '../aws/clients.ts'
 import { CreateChangeSet, DeleteChangeSet, DescribeChangeSet, ExecuteChangeSet, ListChangeSets } from './change-sets.ts'
 import type { CallContext } from './context.ts'
@@ -76,10 +77,24 @@ export class Sandbox {
     return Value === undefined ? undefined : { Parameter: { Name, Type: 'String', Value } }
   }
 
-  async #s3({ action, input }: SdkCall): Promise<object | undefined> {
+  /** Any bucket that a user names is taken to exist, in the region that asks. The bootstrap bucket has to be made. */
+  async #bucket(name: string, region: string): Promise<object> {
+    const { stacks } = await this.#store.read(region)
+    const isMade = stacks.some(({ resources }) =>
+      Object.values(resources).some(({ physicalId }) => physicalId === name),
+    )
+    if (name === bootstrapBucket(ACCOUNT_ID, region) && !isMade) throw new ServiceError('NotFound', 'Not Found', 404)
+    return { BucketRegion: region }
+  }
+
+  async #s3({ action, region, input }: SdkCall): Promise<object | undefined> {
     const { Bucket = '', Key = '', Body = '' } = input as { Bucket?: string; Key?: string; Body?: unknown }
+    if (action === 'HeadBucket') return this.#bucket(Bucket, region)
+    // No code runs in the sandbox, so of an object that comes in parts only its existence is kept.
+    if (action === 'CompleteMultipartUpload') await this.#store.putObject(Bucket, Key, '')
+    if (/MultipartUpload$|^UploadPart$/.test(action)) return { UploadId: 'sandbox', ETag: 'sandbox' }
     if (action === 'PutObject' && (typeof Body === 'string' || Body instanceof Uint8Array)) {
-      await this.#store.putObject(Bucket, Key, Buffer.from(Body).toString())
+      await this.#store.putObject(Bucket, Key, Body)
       return {}
     }
     if (action !== 'HeadObject' && action !== 'GetObject') return undefined

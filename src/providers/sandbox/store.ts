@@ -70,7 +70,7 @@ export class SandboxStore {
     }
   }
 
-  async putObject(bucket: string, key: string, body: string): Promise<void> {
+  async putObject(bucket: string, key: string, body: string | Uint8Array): Promise<void> {
     await this.#prepare()
     await writeAtomically(this.#objectFile(bucket, key), body, PRIVATE)
   }

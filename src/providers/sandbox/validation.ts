@@ -7,11 +7,11 @@ import { problemsIn } from '../../template/problems.ts'
 import { parseTemplate } from '../../template/read.ts'
 import { dependenciesOf, inDependencyOrder, referencesIn } from '../../template/references.ts'
 import { factsOf, knownTypes } from '../../template/resource-facts.ts'
+import { SERVERLESS } from '../../template/serverless/expand.ts'
 import { mayHaveAttribute } from './attributes.ts'
 import { invalid, notModelled } from './errors.ts'
 import { checkFunctionArity } from './function-arity.ts'
 
-export const SERVERLESS = 'AWS::Serverless-2016-10-31'
 const MODELLED_TRANSFORMS: readonly string[] = ['AWS::LanguageExtensions', SERVERLESS]
 const ATTRIBUTES: readonly string[] = [
   ...['Type', 'Properties', 'Condition', 'DependsOn', 'Metadata', 'Description', 'Version'],
