@@ -31,6 +31,10 @@ export default defineConfig({
   /* Templates in other languages: by extension, a command that prints the template. Ruby needs no entry. */
   // loaders: { '.py': { run: 'python3 "$SFN_FILE"' } },
 
+  /* Code that a template names by its path: how a folder is built, what is zipped, and the bucket that takes the zip. */
+  // assets: { 'functions/api': { run: 'npm ci && npm run build', from: 'dist', exclude: ['*.map'] } },
+  // assetBucket: 'my-code',
+
   /* Nested templates, and any over 51,200 bytes, go through this S3 bucket. */
   // nestingBucket: 'my-templates',
   // nestingPrefix: 'sfn',

@@ -82,7 +82,10 @@ describe.skipIf(!hasShared)('the sample templates', () => {
     if (existsSync(twin)) expect(comparable(printed.stdout)).toEqual(comparable(readFileSync(twin, 'utf8')))
     expect(parseDocument((await project.ok(['print', '-f', file, '--yaml'])).stdout, name).value).toEqual(printed.json)
 
-    const create = ['create', 'app', '-f', file, '--capabilities', CAPABILITIES.join(), '--json']
+    // The corpus has the templates without their code, so a copy of such a template gets a folder beside it.
+    const code = /^ +CodeUri: (\w+)$/m.exec(readFileSync(file, 'utf8'))?.[1]
+    if (code) project.write({ 'app.yaml': readFileSync(file), [`${code}/index.py`]: '' })
+    const create = ['create', 'app', '-f', code ? 'app.yaml' : file, '--capabilities', CAPABILITIES.join(), '--json']
     const attempt = async () => (await project.run([...create, ...valuesFor(printed.json)])).json.error?.message
     let failure = await attempt()
     while (await provide(project, failure, dirname(file))) {

@@ -173,7 +173,7 @@ describe('the properties', () => {
   it('are found in Globals, Fn::If and Fn::ForEach', async () => {
     const Resources = {
       A: lambda({ 'Fn::If': ['C', 'api', { ZipFile: 'x' }] }),
-      'Fn::ForEach::L': ['N', ['a'], { [`F\${N}`]: lambda('api') }],
+      'Fn::ForEach::L': ['N', ['a'], Object.fromEntries([[`F\${N}`, lambda('api')]])],
     }
     const more = { Globals: { Function: { CodeUri: 'api' } }, Conditions: { C: { 'Fn::Equals': [1, 1] } } }
     const { text, assets } = await packaged(

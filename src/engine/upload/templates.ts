@@ -1,3 +1,4 @@
+import { stopIfAborted } from '../../support/abort.ts'
 import pLimit from 'p-limit'
 import type { PlanningProvider } from '../../providers/access.ts'
 import type { UploadTarget } from '../../providers/provider.ts'
@@ -22,13 +23,20 @@ async function uploadTarget(context: Context, because: string): Promise<UploadTa
   const { nestingBucket, nestingPrefix: prefix = 'sfn' } = context.settings
   if (nestingBucket) return { bucket: nestingBucket, prefix }
   const provider = await context.providers.planning(context.settings.location)
-  const found = provider.assetStore && (await assetBucket(context))
+  const { assetBucket: named = context.settings.assetBucket } = accountFor(context.settings)
+  // With no bucket in the settings, the news is that none is set, and not that the search for one failed.
+  const found =
+    provider.assetStore &&
+    (await assetBucket(context).catch((error: unknown) => {
+      stopIfAborted(context.runtime.signal)
+      if (named) throw error
+    }))
   if (found && (!found.owner || found.access !== 'missing')) {
     const { name, owner } = await requireAssetBucket(context, because)
     return { bucket: name, prefix, owner }
   }
-  const named = 'Name an S3 bucket with --nesting-bucket, or with nestingBucket in the settings.'
-  const fix = provider.assetStore ? `${named} Or make one with \`${bootstrapCommand(context)}\`.` : named
+  const name = 'Name an S3 bucket with --nesting-bucket, or with nestingBucket in the settings.'
+  const fix = provider.assetStore ? `${name} Or make one with \`${bootstrapCommand(context)}\`.` : name
   throw badInput('NO_BUCKET', `${because}, so it has to go through a bucket, and none is set.`, fix)
 }
 

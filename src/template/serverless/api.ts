@@ -2,7 +2,7 @@ import { defined, setAt } from '../../support/data.ts'
 import {
   arnOf,
   type Expansion,
-  mapOf,
+  isPlainName, mapOf,
   PLAIN_LOCATION,
   type Properties,
   type Source,
@@ -53,10 +53,6 @@ export function expandHttpApi(expansion: Expansion, source: Source): void {
     Tags,
   })
   expansion.aliases.set(`${id}.Stage`, stageId)
-}
-
-function isPlainName(name: unknown): name is string {
-  return typeof name === 'string' && /^[a-z\d]+$/i.test(name)
 }
 
 /** Shares the properties out between the API and its stage. What SAM writes into the document goes into `Body`. */

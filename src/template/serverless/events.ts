@@ -1,5 +1,5 @@
 import { defined, getAt, listOf, own, setAt } from '../../support/data.ts'
-import { arnOf, type Expansion, idIn, mapOf, type Properties, type Source } from './expansion.ts'
+import { arnOf, type Expansion, idIn, isPlainName, mapOf, type Properties, type Source } from './expansion.ts'
 import { addRole, allow } from './role.ts'
 
 export const IMPLICIT_APIS = { Api: 'ServerlessRestApi', HttpApi: 'ServerlessHttpApi' } as const
@@ -120,8 +120,8 @@ function route(kind: keyof typeof IMPLICIT_APIS): Expand {
     const path = String(Path).replace(/\{[^}]*\}/g, '*')
     const arn = `arn:\${AWS::Partition}:execute-api:\${AWS::Region}:\${AWS::AccountId}:\${Api}/*/${String(Method).toUpperCase().replace('ANY', '*')}${path}`
     const SourceArn = { 'Fn::Sub': [arn, { Api: api ? { Ref: api } : named }] }
-    const suffix = kind === 'HttpApi' ? '' : typeof stage === 'string' ? stage.replace(/[^a-z\d]/gi, '') : 'Stage'
-    permit(event, 'apigateway', { SourceArn }, suffix)
+    const suffix = isPlainName(stage) ? stage : typeof stage === 'string' ? expansion.hash(stage) : 'Stage'
+    permit(event, 'apigateway', { SourceArn }, kind === 'Api' ? suffix : '')
   }
 }
 

@@ -85,6 +85,11 @@ export function idIn(value: unknown): string | undefined {
   return typeof id === 'string' ? id : undefined
 }
 
+/** Whether a name can be part of a logical ID as it is. */
+export function isPlainName(name: unknown): name is string {
+  return typeof name === 'string' && /^[a-z\d]+$/i.test(name)
+}
+
 export function tagList(tags: unknown, first: Properties = {}): object[] | undefined {
   const all = Object.entries({ ...first, ...mapOf(tags) })
   return all.length > 0 ? all.map(([Key, Value]) => ({ Key, Value })) : undefined

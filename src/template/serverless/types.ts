@@ -33,7 +33,7 @@ function expandLayer(expansion: Expansion, source: Source): void {
   const { ContentUri, RetentionPolicy, PublishLambdaVersion: _, LayerName = id, ...rest } = properties
   const { Type, Condition, DependsOn } = resource
   const hashed = id + expansion.hash({ [id]: { Type, ...defined({ Condition, DependsOn }), Properties: properties } })
-  const isRetained = String(expansion.resolved(RetentionPolicy)).toLowerCase() === 'retain'
+  const isRetained = String(expansion.resolved(RetentionPolicy)).toLowerCase() !== 'delete'
   const layer = { Content: s3Location(ContentUri, LAMBDA_LOCATION), LayerName, ...rest }
   expansion.add(source, hashed, 'Lambda::LayerVersion', layer, isRetained ? { DeletionPolicy: 'Retain' } : {})
   expansion.aliases.set(id, hashed)
