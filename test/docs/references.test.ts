@@ -119,7 +119,9 @@ describe('commands and flags', () => {
 describe('settings', () => {
   test('are all in the manual', () => {
     expect(SETTINGS).toContain('nestingBucket')
-    const named = namedIn(...['configuration', 'assets', 'lint', 'sandbox', 'stack-sets'].map((name) => `docs/${name}.md`))
+    const named = namedIn(
+      ...['configuration', 'assets', 'lint', 'sandbox', 'stack-sets'].map((name) => `docs/${name}.md`),
+    )
     expect(missingFrom(named, SETTINGS)).toEqual([])
   })
 

@@ -4,7 +4,7 @@ import { ASSET_PROPERTIES, type AssetProperty } from '../../assets/properties.ts
 import { assetUses, assetValues, unbuiltImages } from '../../assets/uses.ts'
 import { ASSET_CALL } from '../../authoring/names.ts'
 import { runAsPlugin } from '../../host/plugin-call.ts'
-import { formatPath, own, setAt, walk } from '../../support/data.ts'
+import { eachMap, formatPath, own, setAt, walk } from '../../support/data.ts'
 import { badInput } from '../../support/errors.ts'
 import { formatPlace } from '../../support/place.ts'
 import { callOf } from '../../template/functions.ts'
@@ -32,6 +32,11 @@ export async function packageTree(context: Context, tree: TemplateNode): Promise
 /** Turns each `t.asset` into a path from the file that declares the property, as a YAML template would have it. */
 export function spellAssetCalls(context: Context, tree: TemplateNode): void {
   for (const node of nodesOf(tree).filter(({ source }) => !source)) {
+    let hasCall = false
+    eachMap(node.template, (map) => {
+      hasCall ||= ASSET_CALL in map
+    })
+    if (!hasCall) continue
     const values = node.dialect ? [] : assetValues(node.template, assetProperties(context))
     for (const { path, value } of values) {
       const call = callOf(value)
@@ -66,10 +71,12 @@ const packagerOf = perCommand(async (context): Promise<Packager> => {
   const { settings, runtime, plugins } = context
   const { Packager } = await import('../../assets/packager.ts')
   const sessionCaches = Object.values(settings.plugins).map(({ cacheFile }) => cacheFile)
+  // Settings may hold credentials. A package.json that holds the settings is also part of the code.
+  const settingsFile = settings.file?.endsWith('package.json') ? undefined : settings.file
   return new Packager({
     directory: settings.directory,
     folders: settings.assets ?? {},
-    secretFiles: [settings.file, ...sessionCaches].flatMap((file) =>
+    secretFiles: [settingsFile, runtime.cacheDirectory, ...sessionCaches].flatMap((file) =>
       typeof file === 'string' ? [resolve(settings.directory, file)] : [],
     ),
     cacheDirectory: runtime.cacheDirectory,

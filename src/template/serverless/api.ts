@@ -2,7 +2,8 @@ import { defined, setAt } from '../../support/data.ts'
 import {
   arnOf,
   type Expansion,
-  isPlainName, mapOf,
+  isPlainName,
+  mapOf,
   PLAIN_LOCATION,
   type Properties,
   type Source,
