@@ -49,6 +49,11 @@ export function isEmpty({ changes, parameters, outputs, tags, options = [] }: Ch
   return [changes, parameters, outputs, tags, options].every((list) => list.length === 0)
 }
 
+/** Whether a change takes over a resource that exists, and so needs a step ahead of the update. */
+export function isTransfer({ action }: Pick<ResourceChange, 'action'>): boolean {
+  return action === 'import' || action === 'move'
+}
+
 export function nameOf({ nestPath, logicalId }: Pick<ResourceChange, 'nestPath' | 'logicalId'>): string {
   return [...nestPath, logicalId].join('/')
 }

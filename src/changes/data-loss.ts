@@ -20,9 +20,16 @@ export function statefulTypes(globs: readonly string[] = []): HoldsData {
 }
 
 function keeps(policy: unknown, type: string): boolean {
-  return (
-    policy === 'Retain' || policy === 'RetainExceptOnCreate' || (policy === 'Snapshot' && TAKES_SNAPSHOTS.test(type))
-  )
+  return retains(policy) || (policy === 'Snapshot' && TAKES_SNAPSHOTS.test(type))
+}
+
+function retains(policy: unknown): boolean {
+  return policy === 'Retain' || policy === 'RetainExceptOnCreate'
+}
+
+/** The part of a `remove` that says whether the resource stays. */
+export function retention(deletionPolicy: unknown): Pick<ResourceChange, 'isRetained'> {
+  return retains(deletionPolicy) ? { isRetained: true } : {}
 }
 
 export function isLostUnder(policy: unknown, type: string, holdsData: HoldsData): boolean {
@@ -60,7 +67,16 @@ export function removalOf(
   const losesData = isLostUnder(policy, type, holdsData)
   const child = keeps(policy, type) ? undefined : stack.nested.find(({ nestPath }) => nestPath.at(-1) === logicalId)
   return [
-    { nestPath: stack.nestPath, logicalId, type, action: 'remove', replacement: 'no', losesData, properties: [] },
+    {
+      nestPath: stack.nestPath,
+      logicalId,
+      type,
+      action: 'remove',
+      replacement: 'no',
+      losesData,
+      ...retention(policy),
+      properties: [],
+    },
     ...(child ? removalsOf({ stack: child, evaluated: evaluated?.nested(logicalId), holdsData }) : []),
   ]
 }

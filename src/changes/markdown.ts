@@ -8,6 +8,7 @@ import {
   kindOf,
   optionRows,
   parameterLines,
+  remarkOnFate,
   resourceLines,
   type Shown,
   summaryOf,
@@ -25,7 +26,13 @@ export function changesMarkdown(title: string, stackName: string, all: Shown, ta
   ]
   const rows = changes.map((change) => {
     const forcing = change.properties.filter(({ replacement }) => replacement !== 'no').map(({ path }) => path)
-    return [kindOf(change), cell(nameOf(change)), cell(change.type), [...new Set(forcing)].map(cell).join(', ')]
+    const remark = remarkOnFate(change)
+    return [
+      remark ? `${kindOf(change)} (${cell(remark)})` : kindOf(change),
+      cell(nameOf(change)),
+      cell(change.type),
+      [...new Set(forcing)].map(cell).join(', '),
+    ]
   })
   const details = changes.filter(({ properties }) => properties.length > 0).flatMap(resourceLines)
   const values = (heading: string, list: readonly ValueChange[]): string =>

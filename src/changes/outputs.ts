@@ -75,7 +75,7 @@ export function predictOutputs({ pairs, changes: { changes } }: Prediction): Pre
 
 /** Whether a change to a resource may give its `Ref`, or one of its attributes, another value. */
 export function altersValue(change: ResourceChange | undefined, attribute: string | undefined): boolean {
-  if (!change) return false
+  if (!change || change.action === 'move') return false
   if (change.action !== 'modify' || change.replacement !== 'no') return true
   if (attribute === undefined) return false
   // An update in place also moves an attribute that repeats a property, or that counts versions.

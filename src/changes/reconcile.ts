@@ -3,7 +3,7 @@ import type { PropertyChange, ResourceChange } from '../providers/resource-chang
 import { NESTED_STACK } from '../template/document.ts'
 import { type Changes, NO_CHANGES, nameOf } from './change.ts'
 import { compareOutputs, NESTING_PROPERTIES, type StackPair } from './compare.ts'
-import { deletionPolicyOf, type HoldsData, isLostUnder, removalOf } from './data-loss.ts'
+import { deletionPolicyOf, type HoldsData, isLostUnder, removalOf, retention } from './data-loss.ts'
 import type { Prediction } from './predict.ts'
 import { keysOf, masked, type Origin, withoutSecrets } from './secret-flow.ts'
 
@@ -39,7 +39,8 @@ export function reconcile(
     const declaredPolicy = action === 'remove' ? deletionPolicyOf(before) : after?.UpdateReplacePolicy
     const isGoing = action === 'remove' || replacement !== 'no'
     const losesData = isGoing && isLostUnder(change.policy ?? declaredPolicy, type, holdsData)
-    return [{ nestPath, logicalId, type, action, replacement, losesData, properties }, ...inside]
+    const kept = action === 'remove' && retention(change.policy ?? declaredPolicy)
+    return [{ nestPath, logicalId, type, action, replacement, losesData, ...kept, properties }, ...inside]
   })
   return { ...predicted, changes, outputs: compareOutputs(pairs, changes), notes: [] }
 }

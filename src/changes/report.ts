@@ -8,9 +8,11 @@ import { type AccessChange, type Changes, nameOf } from './change.ts'
 import { DOUBTS } from './may-change.ts'
 import { describeTarget, type StackPlan, type Target } from './plan.ts'
 
-type Kind = 'add' | 'change' | 'replace' | 'maybe replace' | 'remove'
+type Kind = 'add' | 'change' | 'replace' | 'maybe replace' | 'remove' | 'import' | 'move'
 
 const KINDS: Readonly<Record<Kind, { sign: string; style: Style }>> = {
+  import: { sign: '←', style: 'green' },
+  move: { sign: '→', style: 'green' },
   add: { sign: '+', style: 'green' },
   change: { sign: '~', style: 'yellow' },
   replace: { sign: '±', style: 'red' },
@@ -26,6 +28,17 @@ const CONTEXT_LINES = 2
 export function kindOf({ action, replacement }: ResourceChange): Kind {
   if (action !== 'modify') return action
   return ({ yes: 'replace', maybe: 'maybe replace', no: 'change' } as const)[replacement]
+}
+
+/** The kind of a change, with what becomes of a resource that stays as it is. */
+function labelOf(change: ResourceChange): string {
+  const remark = remarkOnFate(change)
+  return remark ? `${kindOf(change)} (${oneLine(remark)})` : kindOf(change)
+}
+
+export function remarkOnFate({ action, physicalId, from, to, isRetained }: ResourceChange): string | undefined {
+  if (action === 'move') return `${from} → ${to}, stays ${physicalId}`
+  return isRetained ? 'kept, but no longer managed' : physicalId
 }
 
 export function summaryOf({ changes }: Changes): string {
@@ -108,7 +121,14 @@ export function resourceLines(change: ResourceChange): Text[] {
   const kind = kindOf(change)
   const { sign, style } = KINDS[kind]
   return [
-    ['  ', styled(style, `${sign} ${nameOf(change)}`), '  ', styled('dim', change.type), '  ', styled(style, kind)],
+    [
+      '  ',
+      styled(style, `${sign} ${nameOf(change)}`),
+      '  ',
+      styled('dim', change.type),
+      '  ',
+      styled(style, labelOf(change)),
+    ],
     ...change.properties.flatMap((property) =>
       kind === 'add' ? initialLines(property, '      ') : changedLines(property, '      '),
     ),

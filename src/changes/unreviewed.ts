@@ -10,10 +10,15 @@ type Reviewed = Pick<StackPlanJson, 'changes' | 'parameters' | 'mayChange'>
 
 /** What a stack's final plan does beyond the plan that was reviewed, each as a clause. Doing less is no difference. */
 export function unreviewedChanges(final: StackPlan, reviewed: Reviewed): string[] {
-  const listed = new Map(reviewed.changes.map((change) => [nameOf(change), change]))
   const resources = final.changes.flatMap((change) => {
     const name = nameOf(change)
-    const problem = problemWith(change, listed.get(name), isCovered(reviewed.mayChange, name), final.tags.length > 0)
+    const listed = reviewed.changes.filter((other) => nameOf(other) === name)
+    // A resource is imported with a provisional declaration, which the update that follows completes in place.
+    const completesImport =
+      change.action === 'modify' && change.replacement === 'no' && listed.some(({ action }) => action === 'import')
+    if (completesImport) return []
+    const planned = listed.find(({ action }) => action === change.action)
+    const problem = problemWith(change, planned, isCovered(reviewed.mayChange, name), final.tags.length > 0)
     return problem ? [`${name} ${problem}`] : []
   })
   const values = final.parameters.flatMap(({ path, after }) => {
@@ -27,12 +32,15 @@ export function unreviewedChanges(final: StackPlan, reviewed: Reviewed): string[
 
 function problemWith(
   change: ResourceChange,
-  planned: Reviewed['changes'][number] | undefined,
+  expected: Reviewed['changes'][number] | undefined,
   mayChange: boolean,
   isRetagged: boolean,
 ): string | undefined {
   const { action, replacement, losesData, properties } = change
-  const expected = planned?.action === action ? planned : undefined
+  if (action === 'import' || action === 'move') {
+    const isSame = (['physicalId', 'from', 'to'] as const).every((key) => expected?.[key] === change[key])
+    return expected && isSame ? undefined : `would be the ${action} of ${change.physicalId}, which is not in the plan`
+  }
   if (losesData && !expected?.losesData) return 'would lose its data, which the plan does not say'
   const wasReplaced = expected !== undefined && expected.replacement !== 'no'
   if (!wasReplaced && (replacement === 'yes' || (replacement === 'maybe' && !mayChange)))

@@ -1,6 +1,6 @@
 import { requiredArg } from './shared/args.ts'
 import { type Input, type Result, SfnCommand } from './shared/command.ts'
-import { DEPLOY_FLAGS } from './shared/flags.ts'
+import { DEPLOY_FLAGS, IMPORT_FLAGS } from './shared/flags.ts'
 import { TRANSLATE_FLAGS } from './shared/translate-flags.ts'
 
 export default class Create extends SfnCommand {
@@ -13,7 +13,7 @@ export default class Create extends SfnCommand {
     'sfn create app -f app.yaml -m InstanceType=t3.small --capabilities CAPABILITY_IAM --defaults',
   ]
   static override args = { stack: requiredArg('The name of the new stack.') }
-  static override flags = { ...DEPLOY_FLAGS, ...TRANSLATE_FLAGS }
+  static override flags = { ...DEPLOY_FLAGS, ...TRANSLATE_FLAGS, ...IMPORT_FLAGS }
 
   protected async execute({ args: { stack: stackName }, flags }: Input<typeof Create>): Promise<Result> {
     const { stackResult, templateResult } = await import('./shared/results.ts')

@@ -1,7 +1,14 @@
 import { Flags } from '@oclif/core'
 import { requiredArg } from './shared/args.ts'
 import { type Input, type Result, SfnCommand } from './shared/command.ts'
-import { BUCKET_FLAGS, OPTION_FLAGS, PARAMETER_FLAGS, POLL_FLAGS, TEMPLATE_FLAGS } from './shared/flags.ts'
+import {
+  BUCKET_FLAGS,
+  IMPORT_FLAGS,
+  OPTION_FLAGS,
+  PARAMETER_FLAGS,
+  POLL_FLAGS,
+  TEMPLATE_FLAGS,
+} from './shared/flags.ts'
 import { GUARD_FLAGS, KEEP_FLAGS, PLAN_FLAGS, REPORT_FLAGS } from './shared/plan-flags.ts'
 import { TRANSLATE_FLAGS } from './shared/translate-flags.ts'
 
@@ -17,7 +24,7 @@ export default class Plan extends SfnCommand {
   static override args = { stack: requiredArg('The stack to plan for.') }
   static override flags = {
     ...{ ...TEMPLATE_FLAGS, ...KEEP_FLAGS, ...PARAMETER_FLAGS, ...BUCKET_FLAGS, ...OPTION_FLAGS, ...POLL_FLAGS },
-    ...{ ...PLAN_FLAGS, ...GUARD_FLAGS, ...REPORT_FLAGS, ...TRANSLATE_FLAGS },
+    ...{ ...PLAN_FLAGS, ...GUARD_FLAGS, ...REPORT_FLAGS, ...TRANSLATE_FLAGS, ...IMPORT_FLAGS },
     list: Flags.boolean({ char: 'l', exclusive: ['discard', 'plan-only'], summary: "List the stack's saved plans." }),
     discard: Flags.string({ helpValue: 'NAME', exclusive: ['plan-only'], summary: 'Delete a saved plan.' }),
   }

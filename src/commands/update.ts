@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core'
 import { requiredArg } from './shared/args.ts'
 import { type Input, type Result, SfnCommand } from './shared/command.ts'
-import { DEPLOY_FLAGS } from './shared/flags.ts'
+import { DEPLOY_FLAGS, IMPORT_FLAGS } from './shared/flags.ts'
 import { GUARD_FLAGS, KEEP_FLAGS, PLAN_FLAGS } from './shared/plan-flags.ts'
 import { TRANSLATE_FLAGS } from './shared/translate-flags.ts'
 
@@ -21,6 +21,7 @@ export default class Update extends SfnCommand {
     ...KEEP_FLAGS,
     ...PLAN_FLAGS,
     ...GUARD_FLAGS,
+    ...IMPORT_FLAGS,
     plan: Flags.boolean({ allowNo: true, summary: 'Show what will change, and ask first (the default).' }),
   }
 

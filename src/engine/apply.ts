@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
 import { own } from '../support/data.ts'
-import { badInput } from '../support/errors.ts'
+import { afterChange, badInput } from '../support/errors.ts'
 import type { Board } from '../ui/board.ts'
-import { type Approved, type ApproveOptions, approve } from './approve/approve.ts'
+import { type Approved, type ApproveOptions, approve, approveRemainder } from './approve/approve.ts'
 import { offerToHooks } from './before.ts'
 import type { Context } from './context/context.ts'
 import { type Execution, execute } from './execute/execute.ts'
@@ -10,10 +10,12 @@ import { runAfter, runGuard } from './hooks.ts'
 import { discardingOnFailure } from './plan/change-set.ts'
 import { digestOf } from './plan/note.ts'
 import type { Proposal } from './plan/proposal.ts'
+import { planRemainder } from './plan/remainder.ts'
 import { runPlanned } from './plan-hooks.ts'
 import { forgetExports } from './predict/external.ts'
 import { forEachStack } from './resolve/project.ts'
 import { about, type Subject, tagsOf, withSubject } from './subject.ts'
+import { reportDrift } from './transfer/report-drift.ts'
 
 export interface ApplyOptions extends ApproveOptions {
   readonly board?: Board | undefined
@@ -52,9 +54,23 @@ export function requireApproval(
 
 /** Executes an approved plan, and runs the `after` hooks. */
 export async function complete(approved: Approved, board?: Board): Promise<Execution> {
-  const execution = await execute(approved, board).finally(() => forgetExports(approved.proposal.context))
+  const execution = await executeSteps(approved, board).finally(() => forgetExports(approved.proposal.context))
+  await reportDrift(approved.proposal, execution)
   await reportSuccess(approved.proposal, execution)
   return execution
+}
+
+/** A plan with moves or imports takes several requests. If sfn stops between two, the next run finds what is left. */
+async function executeSteps(approved: Approved, board?: Board): Promise<Execution> {
+  const execution = await execute(approved, board)
+  const { proposal } = approved
+  if (!execution.stack || !['move', 'import'].includes(proposal.request.kind)) return execution
+  try {
+    const next = await planRemainder(proposal, execution.stack)
+    return await executeSteps(await discardingOnFailure([next], async () => approveRemainder(approved, next)), board)
+  } catch (error) {
+    return afterChange(error)
+  }
 }
 
 export function reportSuccess(

@@ -1,5 +1,6 @@
 import { badInput } from '../support/errors.ts'
 import type { Planner, PlanStore } from './planner.ts'
+import type { Refactoring } from './refactor.ts'
 import type { Operation } from './request.ts'
 import type { ValueChange } from './resource-change.ts'
 import type { StackResource } from './stack.ts'
@@ -55,6 +56,12 @@ export interface Inspector {
   loadBalancers(resources: readonly StackResource[]): Promise<LoadBalancer[]>
 }
 
+/** A provider with this ability takes `imports` in a `PlanRequest`. */
+export interface Importer {
+  /** The keys that identify a resource of a type. The list is empty if the service names none. */
+  identifierKeys(type: string): Promise<string[]>
+}
+
 /** The optional parts of a provider. */
 export interface Abilities {
   readonly planner?: Planner
@@ -62,6 +69,8 @@ export interface Abilities {
   readonly driftDetector?: DriftDetector
   readonly recovery?: Recovery
   readonly inspector?: Inspector
+  readonly importer?: Importer
+  readonly refactoring?: Refactoring
   readonly stackSets?: (options: { readonly delegatedAdmin: boolean }) => Promise<StackSets>
 }
 
@@ -71,6 +80,8 @@ const LACKING: Readonly<Record<keyof Abilities, [cannot: string, fix: string]>> 
   driftDetector: ['detect drift', '`sfn describe` shows what the stack last knew.'],
   recovery: ['recover a stack', '`sfn events` shows what failed. Then update the stack again, or destroy it.'],
   stackSets: ['deploy stack sets', 'Give each place a stack with a `location` of its own, and use `sfn deploy`.'],
+  importer: ['import resources', 'Remove `import` and --import.'],
+  refactoring: ['move resources', 'Remove the entry from `moved`, and keep the logical ID as it is.'],
   inspector: ['look up nodes or load balancers', '`sfn describe` shows the resources.'],
 }
 

@@ -32,11 +32,20 @@ export interface Plan extends PlanSummary, CapabilityDemand {
   readonly hasFailureRule: boolean
 }
 
+/** A resource that exists already, and that a stack is to take over. */
+export interface ResourceImport {
+  readonly logicalId: string
+  readonly type: string
+  readonly identifier: Readonly<Record<string, string>>
+}
+
 export interface PlanRequest extends StackRequest {
   readonly name: string
   readonly note: string
   /** Planning a new stack leaves an empty stack in `REVIEW_IN_PROGRESS` until the plan is applied. */
   readonly isNewStack: boolean
+  /** Makes the plan an import, which may change nothing else. */
+  readonly imports?: readonly ResourceImport[]
 }
 
 export type ApplyOptions = Pick<StackRequest, 'onFailure' | 'terminationProtection'>

@@ -25,7 +25,14 @@ export interface ResourceChange {
   readonly nestPath: readonly string[]
   readonly logicalId: string
   readonly type: string
-  readonly action: 'add' | 'modify' | 'remove'
+  readonly action: 'add' | 'modify' | 'remove' | 'import' | 'move'
+  /** For `import` and `move`, the resource that exists already. */
+  readonly physicalId?: string
+  /** For `move`, the two addresses as `stack.LogicalId`. Other edits of the resource are a `modify` of their own. */
+  readonly from?: string
+  readonly to?: string
+  /** Set on a `remove` whose resource stays in the account, in no stack. */
+  readonly isRetained?: true
   readonly replacement: Replacement
   /** Whether a resource that holds data is deleted, or may be, with nothing kept. */
   readonly losesData: boolean

@@ -17,6 +17,8 @@ export const UNDER_REVIEW = 'REVIEW_IN_PROGRESS'
 /** A stack whose creation was rolled back. It can only be deleted. */
 export const FAILED_CREATION = 'ROLLBACK_COMPLETE'
 
+export const IMPORTED = 'IMPORT_COMPLETE'
+
 export function isInProgress(status: string): boolean {
   return status.endsWith('_IN_PROGRESS') && status !== UNDER_REVIEW
 }
@@ -62,6 +64,8 @@ export function wayOut(
       return `${again}, or let ${recover} leave it behind.`
     case 'UPDATE_ROLLBACK_FAILED':
       return `${recover} shows what blocks the rollback, and continues it.`
+    case 'IMPORT_ROLLBACK_FAILED':
+      return `CloudFormation has no request that resumes the rollback of an import. Ask AWS Support to reset the stack, or run ${destroy} and import what it retains into a new stack.`
     case 'CREATE_FAILED':
     case 'UPDATE_FAILED':
       if (!rollback) return undefined

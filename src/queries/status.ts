@@ -51,7 +51,7 @@ async function verdictOn(context: Context, stack: Stack | undefined): Promise<Ve
   if (stack.status === UNDER_REVIEW) return { result: 'missing', reason: wayOut(stack) }
   const { status, statusReason } = stack
   const failed: Verdict = { result: 'failed', reason: [status, statusReason].filter(Boolean).join(': ') }
-  const isUsable = status === 'UPDATE_ROLLBACK_COMPLETE'
+  const isUsable = status === 'UPDATE_ROLLBACK_COMPLETE' || status === 'IMPORT_ROLLBACK_COMPLETE'
   if (!isUsable && (isFailure(status) || isRollback(status))) return failed
   const verdict = await compared(context, stack).catch(verdictOnError)
   // An update that was rolled back matters only while the files still ask for that update.

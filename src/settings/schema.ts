@@ -122,8 +122,24 @@ const share: z.ZodMiniType = z.union(
   'expected a number, or a percentage such as 25%',
 )
 
+const identifier: z.ZodMiniType = z.pipe(text, name)
+const imports: z.ZodMiniType = mapOf(
+  z.union([identifier, mapOf(identifier)], "expected the resource's name, or the parts of its identifier"),
+)
+
+const ADDRESS = 'expected a stack, a dot and a logical ID, as in app.Files'
+const address: z.ZodMiniType = z.string(ADDRESS).check(z.regex(/^[a-z\d-]+\.[a-z\d]+$/i, ADDRESS))
+
 const stacks: z.ZodMiniType = mapOf(
-  section({ ...stackShape, options, dependsOn: names, region: name, reconcile: z.boolean(), keep: names }),
+  section({
+    ...stackShape,
+    options,
+    dependsOn: names,
+    region: name,
+    reconcile: z.boolean(),
+    keep: names,
+    import: imports,
+  }),
 )
 
 const stackSets: z.ZodMiniType = mapOf(
@@ -170,6 +186,7 @@ const HOMES: Readonly<Record<string, string>> = {
   region: 'credentials',
   profile: 'credentials',
   accountId: 'credentials',
+  import: 'a stack',
   tags: 'options',
   capabilities: 'options',
 }
@@ -199,6 +216,7 @@ const config: z.ZodMiniType = section(
     ...pluginShape,
     stacks,
     stackSets,
+    moved: z.array(z.strictObject({ from: address, to: address })),
     lint: lintSection,
     sandbox: section({
       fail: mapOf(name),

@@ -107,10 +107,18 @@ export interface StackSettings extends NestedStackSettings {
   reconcile?: boolean
   /** The parameters and tags that `reconcile` leaves alone. */
   keep?: string[]
+  /** Resources that exist already, by logical ID: each one's name, or every part of its identifier. */
+  import?: Record<string, string | Record<string, string>>
+}
+
+/** A resource that has another logical ID or another stack now. Each side is `stack.LogicalId`. */
+export interface MovedSettings {
+  from: string
+  to: string
 }
 
 export interface StackSetSettings
-  extends Omit<StackSettings, 'dependsOn' | 'options' | 'region' | 'reconcile' | 'keep'> {
+  extends Omit<StackSettings, 'dependsOn' | 'options' | 'region' | 'reconcile' | 'keep' | 'import'> {
   options?: Pick<StackOptions, 'capabilities' | 'tags'>
   accounts?: string[]
   organizationalUnits?: string[]
@@ -208,6 +216,8 @@ export interface Config {
   reconcile?: boolean
   /** The name that the stacks are tagged with, by which sfn finds the stacks that have lost their entry. */
   project?: string
+  /** Resources to rename, or to move between stacks, without replacing them. */
+  moved?: MovedSettings[]
   callbacks?: Callbacks
   plugins?: Record<string, Record<string, unknown>>
   stacks?: Record<string, StackSettings>

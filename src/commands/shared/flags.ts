@@ -101,6 +101,13 @@ export const OPTION_FLAGS = {
   'termination-protection': Flags.boolean({ allowNo: true, summary: 'Protect the stack from being deleted.' }),
 }
 
+export const IMPORT_FLAGS = {
+  import: repeatable({
+    helpValue: 'ID=NAME',
+    summary: 'Take over a resource that exists. Write ID.KEY=VALUE for each part of a longer identifier.',
+  }),
+}
+
 export const POLL_FLAGS = {
   poll: Flags.boolean({ allowNo: true, summary: 'Follow the operation to its end (the default).' }),
 }

@@ -4,12 +4,12 @@ import type { Context } from '../context/context.ts'
 import type { Proposal, Request } from '../plan/proposal.ts'
 import { checkDataLoss } from './data-loss.ts'
 import { replacementWarning } from './replacement.ts'
-import { checkReviewed } from './reviewed.ts'
+import { checkRemainder, checkReviewed } from './reviewed.ts'
 import { summarise } from './summary.ts'
 import { checkTarget } from './target.ts'
 
 /** The routes that show a whole plan and ask about it. */
-const REVIEWED: readonly Request['kind'][] = ['change-set', 'stack-set-update']
+const REVIEWED: readonly Request['kind'][] = ['change-set', 'import', 'move', 'stack-set-update']
 
 /** A proposal that has passed every safety rule. Only the type is exported, so only `approve` can make an instance. */
 class Approved {
@@ -52,4 +52,10 @@ export async function approve(
   }
   if (question && !reviewed && !(await terminal.confirm(question))) throw new SfnError('DECLINED', declined)
   return proposals.map((proposal) => new Approved(proposal))
+}
+
+/** Approves a later step of an approved plan without another question, if the step does nothing beyond that plan. */
+export function approveRemainder({ proposal: earlier }: Approved, next: Proposal): Approved {
+  checkRemainder(earlier.continues ?? earlier.plan, next.plan)
+  return new Approved(next)
 }

@@ -69,12 +69,14 @@ export function checkResendable(root: TemplateNode): void {
   }
 }
 
-function firstDamage(document: unknown): Path | undefined {
+/** A text that stands in `original`, which is JSON, has its question marks from the author. */
+export function firstDamage(document: unknown, original = ''): Path | undefined {
   let found: Path | undefined
   walk(document, (value, path) => {
     const texts = isRecord(value) ? Object.keys(value) : typeof value === 'string' ? [value] : []
     const asMatched = (text: string): string => (path().at(-1) === 'AllowedPattern' ? `^${text}$` : text)
-    if (texts.some((text) => looksDamaged(asMatched(text)))) found ??= path()
+    if (texts.some((text) => looksDamaged(asMatched(text)) && !original.includes(JSON.stringify(text))))
+      found ??= path()
   })
   return found
 }

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
+import { isTransfer } from '../../changes/change.ts'
 import type { StackPlan } from '../../changes/plan.ts'
 import type { Stack } from '../../providers/stack.ts'
 import { isAboutTheStack, isFailure, isInProgress, isRollback } from '../../providers/status.ts'
@@ -68,6 +69,8 @@ async function isAsPlanned(context: Context, saved: SavedStackPlan, now: Current
   const mayHaveRun = saved.action !== 'none' || saved.mayChange.length > 0 || now.isUncompared
   if (!mayHaveRun) return false
   if (matchesFiles) return true
+  // An earlier run has made a move or an import. The stack's turn holds the rest to the plan.
+  if (now.plan.changes.filter(isTransfer).length < saved.changes.filter(isTransfer).length) return true
   if (!deployed) return stack.status === 'CREATE_FAILED'
   return (
     (isRollback(stack.status) || isFailure(stack.status)) &&

@@ -19,13 +19,18 @@ export interface Summary {
   readonly declined?: string
 }
 
-/** Only deletions are approved several at a time. */
+/** Only deletions, and the stacks of one refactor, are approved several at a time. */
 export function summarise(proposals: readonly Proposal[]): Summary {
   const deletions = proposals.filter(
     (proposal): proposal is Proposal<DeleteRequest> => proposal.request.kind === 'delete',
   )
   const [first] = proposals
-  const summary = first && deletions.length === 0 ? summariseOne(first) : summariseDeletions(deletions)
+  const summary =
+    !first || deletions.length > 0
+      ? summariseDeletions(deletions)
+      : proposals.length > 1
+        ? summariseRefactor(proposals)
+        : summariseOne(first)
   const targets = new Set(proposals.map(({ plan }) => describeTarget(plan)))
   return { ...summary, question: summary.question && `${summary.question} [${[...targets].join('; ')}]` }
 }
@@ -46,6 +51,8 @@ function summariseOne(proposal: Proposal): Summary {
     case 'update':
       return { rows: [targetLine(plan), ...lossLines([proposal])] }
     case 'protection':
+    case 'import':
+    case 'move':
       return { rows: [[planReport(plan), '\n']], ...apply }
     case 'change-set': {
       const title = request.isSaved ? `Plan ${request.changeSet.name} for ${plan.name}` : undefined
@@ -85,6 +92,13 @@ function summariseOne(proposal: Proposal): Summary {
           : `Remove ${count} from ${plan.name}?`,
       }
     }
+  }
+}
+
+function summariseRefactor(proposals: readonly Proposal[]): Summary {
+  return {
+    rows: proposals.map(({ plan }) => [planReport(plan), '\n']),
+    question: `Make the moves between ${proposals.map(({ plan }) => plan.name).join(' and ')}, ahead of the other changes?`,
   }
 }
 

@@ -3,18 +3,27 @@ import { targetLine } from '../../changes/report.ts'
 import type { StackResult } from '../../host/events.ts'
 import { abilityOf } from '../../providers/abilities.ts'
 import type { Provider } from '../../providers/provider.ts'
+import { formatAddress } from '../../providers/refactor.ts'
 import type { Operation } from '../../providers/request.ts'
 import type { Stack, StackTree } from '../../providers/stack.ts'
 import { requireStack } from '../../providers/stack-tree.ts'
 import { DELETED, UNDER_REVIEW } from '../../providers/status.ts'
 import { afterChange, badInput, hasCode } from '../../support/errors.ts'
+import { plural } from '../../support/names.ts'
 import type { Board } from '../../ui/board.ts'
 import type { Approved } from '../approve/approve.ts'
 import { withCapabilities } from '../approve/capabilities.ts'
 import { targetOf } from '../approve/target.ts'
 import { shouldPoll } from '../context/context.ts'
 import { discardingOnFailure } from '../plan/change-set.ts'
-import type { ChangeSetRequest, Proposal, RecoverRequest, Request } from '../plan/proposal.ts'
+import type {
+  ChangeSetRequest,
+  ImportRequest,
+  MoveRequest,
+  Proposal,
+  RecoverRequest,
+  Request,
+} from '../plan/proposal.ts'
 import { runApplying } from '../plan-hooks.ts'
 import { readStack } from '../resolve/read-stack.ts'
 import { about } from '../subject.ts'
@@ -43,15 +52,26 @@ const RESULTS: Readonly<Record<Action, StackResult['result']>> = {
 /** The execute step: sends an approved request and follows it. `board` shows the progress among other stacks. */
 export async function execute({ proposal }: Approved, board?: Board): Promise<Execution> {
   const { context, plan } = proposal
-  if (plan.action !== 'none') await discardingOnFailure([proposal], () => runApplying(proposal))
+  if (plan.action !== 'none' && !proposal.continues) await discardingOnFailure([proposal], () => runApplying(proposal))
   const execution = await sendAndFollow(proposal, board)
-  const { changed, settled } = execution
+  const { settled } = execution
+  const changed = execution.changed || proposal.continues !== undefined
   context.results.report({
     name: plan.name,
-    result: RESULTS[changed ? plan.action : 'none'],
+    result: RESULTS[changed ? (proposal.continues ?? plan).action : 'none'],
     ...(!settled && { settled }),
   })
-  return execution
+  return { ...execution, changed }
+}
+
+/** Sends the request that the stacks of one refactor share, once the `applying` hooks of each stack have run. */
+export async function executeTogether([first, ...others]: readonly Approved[]): Promise<void> {
+  for (const { proposal } of others) await runApplying(proposal)
+  if (first) await execute(first)
+  for (const {
+    proposal: { context, plan },
+  } of others)
+    context.results.report({ name: plan.name, result: RESULTS[plan.action] })
 }
 
 function sendAndFollow(proposal: Proposal, board?: Board): Promise<Execution> {
@@ -93,7 +113,10 @@ async function send(provider: Provider, proposal: Proposal, request: RequestForS
     case 'update':
       return withCapabilities(context, subject, request.request, (granted) => provider[request.kind](granted))
     case 'change-set':
+    case 'import':
       return applyChangeSet(provider, subject.stack, request)
+    case 'move':
+      return move(provider, proposal, request).then(() => undefined)
     case 'delete':
       return provider.destroy(request.stack.id)
     case 'recover':
@@ -105,7 +128,7 @@ async function send(provider: Provider, proposal: Proposal, request: RequestForS
 async function applyChangeSet(
   provider: Provider,
   planned: Stack | undefined,
-  request: ChangeSetRequest,
+  request: ChangeSetRequest | ImportRequest,
 ): Promise<Operation> {
   const { changeSet, options } = request
   try {
@@ -125,6 +148,15 @@ async function applyChangeSet(
     const message = `Someone else changed ${now.name} after this plan was made, so the plan was not applied. The stack is now in ${now.status}.`
     throw badInput('PLAN_OUT_OF_DATE', message, `See \`sfn events ${now.name}\`, then make a new plan.`)
   }
+}
+
+/** A refactor is no operation of one stack, so the provider itself waits for its end. */
+async function move(provider: Provider, { context }: Proposal, { refactor, protect }: MoveRequest): Promise<void> {
+  context.terminal.info(`Moving ${plural(refactor.moves.length, 'resource')}…`)
+  await abilityOf(provider, 'refactoring').refactor(refactor)
+  for (const { from, to } of refactor.moves)
+    context.terminal.info(`Moved ${formatAddress(from)} to ${formatAddress(to)}.`)
+  for (const name of protect) await provider.setTerminationProtection?.(name, true).catch(afterChange)
 }
 
 function recover(provider: Provider, { stack: { id }, remedy, passedOver }: RecoverRequest): Promise<Operation> {
@@ -157,10 +189,11 @@ async function awaitCompletion(
   board?: Board,
 ): Promise<Execution> {
   const { context, subject, plan, request } = proposal
-  const changed = operation !== undefined || plan.terminationProtection !== undefined
-  const settled = !operation || shouldPoll(context)
+  const changed = operation !== undefined || plan.terminationProtection !== undefined || request.kind === 'move'
+  // The rest of a plan cannot be sent before its import has ended.
+  const settled = !operation || request.kind === 'import' || shouldPoll(context)
   if (request.kind === 'create') context.terminal.info(targetLine(await targetOf(context, operation?.stackId, false)))
-  if (!changed) context.terminal.info(`Nothing to update: ${plan.name} is up to date.`)
+  if (!changed && !proposal.continues) context.terminal.info(`Nothing to update: ${plan.name} is up to date.`)
   else if (operation && settled) await watch(proposal, operation, board)
   else if (operation)
     context.terminal.info(

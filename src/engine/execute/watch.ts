@@ -1,8 +1,9 @@
-import type { Action, StackPlan } from '../../changes/plan.ts'
+import type { Action } from '../../changes/plan.ts'
 import { splitLocation } from '../../project/naming.ts'
+import type { ReadOnlyProvider } from '../../providers/access.ts'
 import { firstCause, follow, type Outcome, type Pace, pathOf } from '../../providers/follow.ts'
 import type { Operation } from '../../providers/request.ts'
-import { isAboutTheStack, isFailure, wayOut } from '../../providers/status.ts'
+import { IMPORTED, isAboutTheStack, isFailure, wayOut } from '../../providers/status.ts'
 import { accountFor } from '../../settings/accounts.ts'
 import { amend, asSfnError, EXIT, messageOf, SfnError } from '../../support/errors.ts'
 import { shellWord } from '../../support/names.ts'
@@ -14,8 +15,12 @@ import type { Context } from '../context/context.ts'
 import type { Proposal } from '../plan/proposal.ts'
 import { progressQueue } from '../plan-hooks.ts'
 import { updateCommand } from '../resolve/states.ts'
+import { howToImport } from '../transfer/already-exists.ts'
 
-const GOALS: Readonly<Partial<Record<Action, string>>> = {
+type Verb = Action | 'import'
+
+const GOALS: Readonly<Partial<Record<Verb, string>>> = {
+  import: IMPORTED,
   create: 'CREATE_COMPLETE',
   update: 'UPDATE_COMPLETE',
   delete: 'DELETE_COMPLETE',
@@ -40,8 +45,8 @@ export function howToFollow({ sandbox, settings }: Context, stackName: string, s
 
 /** Shows an operation until it ends, and throws unless it did what was asked. */
 export async function watch(proposal: Proposal, operation: Operation, board: Board | undefined): Promise<void> {
-  const { context, plan } = proposal
-  const { action: verb, name: stackName } = plan
+  const { context, plan, request } = proposal
+  const [verb, stackName] = [request.kind === 'import' ? request.kind : plan.action, plan.name]
   // Only an update's events tell how many resources the update touches.
   const expected = verb === 'create' || verb === 'delete' ? plan.changes.length : 0
   const { terminal, runtime } = context
@@ -73,22 +78,27 @@ export async function watch(proposal: Proposal, operation: Operation, board: Boa
     progress.close()
     await hooks.drain()
   }
-  if (outcome.status !== GOALS[verb]) throw failureOf(context, plan, outcome, !provider.recovery)
+  if (outcome.status !== GOALS[verb]) throw failureOf(context, verb, stackName, outcome, provider)
 }
 
 function failureOf(
   context: Context,
-  { action: verb, name: stackName }: StackPlan,
+  verb: Verb,
+  stackName: string,
   { status, events }: Outcome,
-  isRetryable: boolean,
+  provider: ReadOnlyProvider,
 ): SfnError {
   const event = firstCause(events)
   const cause = event && { path: pathOf(event), type: event.type, reason: event.reason?.trim() }
   const where = event && `${[stackName, ...pathOf(event)].join('/')}${isAboutTheStack(event) ? '' : ` (${event.type})`}`
-  const message = `The ${verb} of ${stackName} failed, leaving it in ${status}.${cause ? `\nCause: ${where}: ${oneLine(cause.reason ?? '')}` : ''}`
+  const failedId = event?.status === 'CREATE_FAILED' && !isAboutTheStack(event) ? event.logicalId : undefined
+  const advice = event?.nestPath.length === 0 && provider.importer ? howToImport(event.reason ?? '', failedId) : ''
+  const message = `The ${verb} of ${stackName} failed, leaving it in ${status}.${cause ? `\nCause: ${where}: ${oneLine(cause.reason ?? '')}` : ''}${advice}`
   const again = updateCommand(context, stackName)
   const retry = `Mend the cause, then run \`${again}\`.`
-  const fix = wayOut({ name: stackName, status, isRetryable }, true, again) ?? (isFailure(status) ? retry : undefined)
+  const fix =
+    wayOut({ name: stackName, status, isRetryable: !provider.recovery }, true, again) ??
+    (isFailure(status) ? retry : undefined)
   const required = [...new Set(events.flatMap(({ requiredCapabilities = [] }) => requiredCapabilities))]
   if (required.length === 0) return new SfnError('OPERATION_FAILED', message, { fix, details: { status, cause } })
   // The operation has run, so a question would come too late.

@@ -12,7 +12,8 @@ import { STACK_NAME } from '../../template/limits.ts'
 import { howToGrant, withCapabilities } from '../approve/capabilities.ts'
 import type { CompiledStack } from '../compile/stack.ts'
 import type { Context } from '../context/context.ts'
-import { holdsDataIn, type Proposed, predictStack, secretAddresses } from '../predict/stack.ts'
+import { holdsDataIn, likelyRenames, type Proposed, predictStack, secretAddresses } from '../predict/stack.ts'
+import { howToImport } from '../transfer/already-exists.ts'
 import { upload } from '../upload/request.ts'
 import type { Deployment } from '../values/choose.ts'
 import type { ChangeSetRequest, NoUpdateRequest, Proposal } from './proposal.ts'
@@ -62,7 +63,7 @@ export async function planByChangeSet(
   return (await withCapabilities(context, deployment, request, attempt)) ?? unchanged(context, deployment)
 }
 
-function generatedName({ runtime }: Context): string {
+export function generatedName({ runtime }: Context): string {
   const time = new Date(runtime.clock.now()).toISOString().replace(/\D/g, '').slice(0, 14)
   return `sfn-${time}-${randomBytes(2).toString('hex')}`
 }
@@ -91,6 +92,7 @@ export async function changeSetPlan(context: Context, proposed: Proposed, change
     {
       ...changes,
       changes: withAssetNames(changes.changes, tree),
+      notes: [...changes.notes, ...likelyRenames(context, proposed, changes.changes)],
       action: stack ? 'update' : 'create',
       source: 'service',
     },
@@ -102,7 +104,7 @@ export function planFailure(
   stackName: string,
   { reason = 'No reason was given.', requiredCapabilities }: Plan,
 ): SfnError {
-  const message = `The plan for ${stackName} failed: ${reason}`
+  const message = `The plan for ${stackName} failed: ${reason}${howToImport(reason)}`
   if (requiredCapabilities)
     return new SfnError('CAPABILITIES_REQUIRED', message, {
       fix: howToGrant(requiredCapabilities),
@@ -125,11 +127,11 @@ export async function discardingOnFailure<T>(proposals: readonly Proposal[], wor
 }
 
 export async function discardProposal({ context, plan, request }: Proposal): Promise<void> {
-  if (request.kind === 'change-set' && !request.isSaved) await discardChangeSet(context, plan.name, request.changeSet)
+  if ('changeSet' in request && !request.isSaved) await discardChangeSet(context, plan.name, request.changeSet)
 }
 
 /** The deletion outlives Ctrl-C. Its own failure is only a warning, which must not hide the failure that led here. */
-async function discardChangeSet(
+export async function discardChangeSet(
   context: Context,
   stackName: string,
   changeSet: PlanId & { name: string },

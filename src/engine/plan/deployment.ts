@@ -1,11 +1,13 @@
 import type { Context } from '../context/context.ts'
 import { withProjectTags } from '../predict/assess.ts'
 import { predictStack } from '../predict/stack.ts'
+import { hasTransfers } from '../transfer/transfers.ts'
 import { upload } from '../upload/request.ts'
 import type { Deployment } from '../values/choose.ts'
 import { planByChangeSet } from './change-set.ts'
 import type { Proposal } from './proposal.ts'
 import { stackPlan } from './stack-plan.ts'
+import { planTransfers } from './transfer.ts'
 
 export interface PlanFlags {
   /** `false` under `--no-plan`, which sends an update without a change set. */
@@ -17,6 +19,7 @@ export interface PlanFlags {
 export async function planDeployment(context: Context, chosen: Deployment, flags: PlanFlags): Promise<Proposal> {
   const deployment = await withProjectTags(context, chosen)
   const { action } = deployment
+  if (hasTransfers(deployment)) return planTransfers(context, deployment)
   if (action === 'update' && flags.plan !== false && (await context.provider()).planner)
     return planByChangeSet(context, deployment, { name: flags.planName, note: 'Made by sfn update.' })
   const request = await upload(context, deployment)

@@ -1,5 +1,6 @@
 import type { StackPlan } from '../../changes/plan.ts'
 import type { ApplyOptions, Plan } from '../../providers/planner.ts'
+import type { RefactorRequest } from '../../providers/refactor.ts'
 import type { StackRequest } from '../../providers/request.ts'
 import type { StackTree } from '../../providers/stack.ts'
 import type { StackInstance, StackSetRequest } from '../../providers/stack-sets.ts'
@@ -17,6 +18,19 @@ export interface ChangeSetRequest {
   readonly isSaved: boolean
   /** The digest of the templates in the change set, where the `before` hooks have yet to see them. */
   readonly sentDigest?: string | undefined
+}
+
+/** The first step of a plan with imports. The rest of the plan follows as an update. */
+export interface ImportRequest extends Omit<ChangeSetRequest, 'kind'> {
+  readonly kind: 'import'
+}
+
+/** The first step of a plan with moves. The stacks of one refactor share one request, which is sent once. */
+export interface MoveRequest {
+  readonly kind: 'move'
+  readonly refactor: RefactorRequest
+  /** The stacks that the refactor creates, and that are to have termination protection. */
+  readonly protect: readonly string[]
 }
 
 export interface DeleteRequest {
@@ -67,6 +81,8 @@ export type Request =
   | NoUpdateRequest
   | { readonly kind: 'create' | 'update'; readonly request: StackRequest }
   | ChangeSetRequest
+  | ImportRequest
+  | MoveRequest
   | DeleteRequest
   | RecoverRequest
   | StackSetUpdateRequest
@@ -84,4 +100,6 @@ export interface Proposal<Kind extends Request = Request> {
    * The calls that `earlier` has led to are not repeated.
    */
   readonly pendingBefore?: { readonly earlier?: Subject }
+  /** Set for a later step of a plan whose first step the hooks and the user have agreed to. */
+  readonly continues?: StackPlan
 }

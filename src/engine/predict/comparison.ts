@@ -17,6 +17,7 @@ import type { Settings } from '../../settings/types.ts'
 import { own } from '../../support/data.ts'
 import type { Context } from '../context/context.ts'
 import { protectionChange } from '../plan/protection.ts'
+import { hasTransfers } from '../transfer/transfers.ts'
 import { asSent } from '../upload/request.ts'
 import { withBundledFiles } from '../upload/templates.ts'
 import type { Deployment } from '../values/choose.ts'
@@ -73,6 +74,7 @@ export function compare(deployment: Deployment, stack: StackTree, bodies: Deploy
   const { tags } = options
   if (tags) record('the tags', compareData({ ...tags }, { ...stack.tags }))
   edited.push(...optionChanges(options, stack).map(({ path }) => `the ${path.toLowerCase()}`))
+  if (hasTransfers(deployment)) edited.push('the resources that it manages')
   if (protectionChange(deployment) !== undefined) edited.push('the termination protection')
   const code = sent?.changed ?? []
   if (code.length > 0) edited.push('code')

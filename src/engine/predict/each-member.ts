@@ -20,6 +20,8 @@ export interface PredictedMember extends Member, PlannedStack {
   readonly reason: string | undefined
   /** Whether the stack needs a value that does not exist yet, so that the service cannot plan the stack now. */
   readonly lacksInputs: boolean
+  /** The notes of the plan on resources that another stack of the run seems to take over. */
+  readonly likelyMoves?: readonly string[]
 }
 
 type Predicted = PredictedMember & { readonly supplier: Supplier }

@@ -4,6 +4,7 @@ import { type Deletion, planOrphans } from '../plan/orphans.ts'
 import { type PredictedMember, predictMembers } from './each-member.ts'
 import { checkExports, type PlannedStack } from './exports.ts'
 import { prepareProject, type SelectionFlags } from './members.ts'
+import { checkMovesAreWhole, withLikelyMoves } from './moves.ts'
 
 export interface PredictedProject {
   /** In the order of deployment. */
@@ -27,7 +28,8 @@ export async function predictProject(
   flags: SelectionFlags,
 ): Promise<PredictedProject> {
   const prepared = patterns ? await prepareProject(context, patterns, flags) : { members: [], order: new Map() }
-  const members = await predictMembers(context, prepared.members, prepared.order)
+  checkMovesAreWhole(context, prepared.members)
+  const members = withLikelyMoves(context, await predictMembers(context, prepared.members, prepared.order))
   const orphans = prunes ? await planOrphans(context, prunes) : []
   const deleted = orphans.map(
     ({ context: own, plan, request }): PlannedStack => ({

@@ -5,14 +5,18 @@ import { type Deployed, readDeployed } from '../../changes/deployed.ts'
 import { ANYTHING_MAY_CHANGE } from '../../changes/may-change.ts'
 import { type Prediction, predict } from '../../changes/predict.ts'
 import type { PredictionInput } from '../../changes/prediction-input.ts'
+import { renamesWithin } from '../../changes/renames.ts'
 import { currentValue } from '../../parameters/inputs.ts'
+import { shortName } from '../../project/naming.ts'
 import { isTransient } from '../../providers/poll.ts'
+import type { ResourceChange } from '../../providers/resource-change.ts'
 import type { StackTree } from '../../providers/stack.ts'
 import { stacksOf } from '../../providers/stack-tree.ts'
 import { stopIfAborted } from '../../support/abort.ts'
 import { messageOf } from '../../support/errors.ts'
 import type { TemplateNode } from '../../template/tree.ts'
 import type { Context } from '../context/context.ts'
+import { afterRefactor, withTransfers } from '../transfer/transfers.ts'
 import { type Deployment, treeToSend } from '../values/choose.ts'
 import { External } from './external.ts'
 import { optionChanges } from './options.ts'
@@ -20,7 +24,16 @@ import type { Supplier } from './upstream.ts'
 
 export type Proposed = Pick<
   Deployment,
-  'stackName' | 'stack' | 'tree' | 'inputs' | 'choices' | 'isDeployedTemplate' | 'options'
+  | 'stackName'
+  | 'stack'
+  | 'tree'
+  | 'inputs'
+  | 'choices'
+  | 'isDeployedTemplate'
+  | 'options'
+  | 'refactor'
+  | 'imports'
+  | 'stackSet'
 >
 
 export function holdsDataIn({ settings }: Context): HoldsData {
@@ -52,12 +65,13 @@ export async function predictStack(
   proposed: Proposed,
   suppliers?: readonly Supplier[],
 ): Promise<StackPrediction> {
-  const { stack, tree } = proposed
+  const { stackName, stack, tree, refactor } = proposed
   if (tree.dialect) {
     const incomplete = `sfn cannot evaluate a template for ${tree.dialect.provider}.`
     return { changes: NO_CHANGES, pairs: [], mayChange: ANYTHING_MAY_CHANGE, incomplete: stack && incomplete }
   }
-  const { unreadable, ...deployed } = stack ? await tryReadDeployed(context, stack, tree) : { unreadable: undefined }
+  const { unreadable, ...current } = stack ? await tryReadDeployed(context, stack, tree) : { unreadable: undefined }
+  const deployed = refactor ? afterRefactor(stackName, current, refactor) : current
   const input = await predictionInput(context, proposed)
   const external = suppliers && new External(context, input.region, suppliers)
   let prediction = predict(deployed, { ...input, external })
@@ -66,16 +80,29 @@ export async function predictStack(
   const { changes, pairs, mayChange, incomplete } = prediction
   const { parameters, tags } = changes
   const named = { ...changes, changes: withAssetNames(changes.changes, tree) }
+  const seen = unreadable ? { ...NO_CHANGES, parameters, tags, notes: [unreadable] } : named
+  const resources = withTransfers(stackName, proposed, seen.changes)
   const options = stack ? optionChanges(proposed.options, stack) : []
   return {
     ...{ pairs, unreadable, external },
     changes: {
-      ...(unreadable ? { ...NO_CHANGES, parameters, tags, notes: [unreadable] } : named),
+      ...seen,
+      changes: resources,
+      notes: [...seen.notes, ...likelyRenames(context, proposed, resources)],
       ...(options.length > 0 && { options }),
     },
     mayChange: unreadable ? ANYTHING_MAY_CHANGE : mayChange,
     incomplete: stack && hasData(context, stack) ? (unreadable ?? incomplete) : undefined,
   }
+}
+
+/** A note for each removal that a `moved` entry would turn into a rename. */
+export function likelyRenames(
+  { settings }: Context,
+  { stackName, stackSet, tree }: Proposed,
+  changes: readonly ResourceChange[],
+): string[] {
+  return stackSet || tree.dialect ? [] : renamesWithin({ name: shortName(settings, stackName), changes })
 }
 
 export async function predictionInput(context: Context, proposed: Proposed): Promise<PredictionInput> {

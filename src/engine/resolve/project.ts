@@ -7,6 +7,7 @@ import { amend, asSfnError, badInput, EXIT, listed, type SfnError } from '../../
 import { plural } from '../../support/names.ts'
 import { type Context, forStack } from '../context/context.ts'
 import { withSubject } from '../subject.ts'
+import { awaitsTransfer } from '../transfer/transfers.ts'
 import { checkStackName } from './options.ts'
 import { readStack } from './read-stack.ts'
 import { findStackToChange } from './stack.ts'
@@ -77,7 +78,7 @@ export async function loadStack(context: Context, stackName: string): Promise<Lo
     context.terminal.info(`Waiting, since it is in ${found?.status}.`)
     found = await pollUntil(() => findStackToChange(context, stackName), isSettled, context.runtime)
   }
-  if (!found || found.status === DELETED) return { stackName }
+  if (!found || found.status === DELETED || awaitsTransfer(context, found)) return { stackName }
   const stack = await readStack(context, found)
   return stack.status === FAILED_CREATION ? { stackName, failedStack: stack } : { stackName, stack }
 }

@@ -10,7 +10,6 @@ import { type Context, withSettings } from '../context/context.ts'
 import { runAfter } from '../hooks.ts'
 import { unchanged } from '../plan/change-set.ts'
 import type { PlanFlags } from '../plan/deployment.ts'
-import { planDelete } from '../plan/removal.ts'
 import { runPlanned } from '../plan-hooks.ts'
 import { compareStack, differs, lostOutputs } from '../predict/comparison.ts'
 import type { PredictedMember } from '../predict/each-member.ts'
@@ -23,6 +22,8 @@ import { type ProjectRun, type RunFlags, runProject } from '../run-project.ts'
 import { about, withSubject } from '../subject.ts'
 import { chooseValues, type Deployment } from '../values/choose.ts'
 import { deleteInOrder } from './destroy.ts'
+import { deleteFailedStack } from './failed-stack.ts'
+import { moveBetweenStacks } from './move.ts'
 import { planAndApply } from './stack.ts'
 
 export type DeployFlags = RunFlags & SelectionFlags & PlanFlags & { readonly prune?: boolean | undefined }
@@ -56,10 +57,17 @@ export async function applyProject(typed: Context, project: PredictedProject, fl
   await reviewProject(context, project)
   const { orphans } = project
   for (const { context: own, plan } of orphans) checkDataLoss(own, plan, { isReviewed: true })
-  const members = new Map(project.members.map((member) => [member.stackName, member]))
-  const run = await runProject(context, project.order, flags, (own, name, board) => {
+  for (const { context: own, likelyMoves = [] } of project.members)
+    for (const note of likelyMoves) own.terminal.warn(note)
+  const moved = await moveBetweenStacks(context, project.members)
+  const patterns = [...project.order.keys()]
+  const rest = moved.size > 0 ? await predictProject(context, { patterns }, flags).catch(afterChange) : project
+  const members = new Map(rest.members.map((member) => [member.stackName, member]))
+  const run = await runProject(context, rest.order, flags, async (own, name, board) => {
     const member = members.get(name) as PredictedMember
-    return about(member.deployment, () => deploy(own, member, flags, board))
+    const turn = about(member.deployment, () => deploy(own, member, flags, board))
+    const result = moved.get(name)
+    return result ? turn.then(() => ({ result }), afterChange) : turn
   })
   if (orphans.length === 0) return run
   if (run.error) {
@@ -117,14 +125,6 @@ async function create(
     throw amend(error, { fix: `It has termination protection. Lift that with \`${unprotect}\`. Then the next ${next}` })
   })
   return { result: 'created' }
-}
-
-async function deleteFailedStack(context: Context, stack: StackTree, board: Board): Promise<void> {
-  const { subject, request, ...proposal } = await planDelete(context, stack)
-  await apply(
-    { ...proposal, subject: { ...subject, isActionAlone: true }, request: { ...request, isFailedCreation: true } },
-    { board },
-  )
 }
 
 /** The hooks also run on an unchanged stack, since what a plugin looks after, such as a stack policy, may have changed. */

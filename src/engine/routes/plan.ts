@@ -15,6 +15,8 @@ import type { Context } from '../context/context.ts'
 import { runAfter } from '../hooks.ts'
 import { checkPlanName, discardingOnFailure, discardProposal, planByChangeSet } from '../plan/change-set.ts'
 import { digestOf, type PlanNote, writeNote } from '../plan/note.ts'
+import type { Proposal } from '../plan/proposal.ts'
+import { planTransfers } from '../plan/transfer.ts'
 import { runPlanned } from '../plan-hooks.ts'
 import { withProjectTags } from '../predict/assess.ts'
 import { secretAddresses } from '../predict/stack.ts'
@@ -22,6 +24,7 @@ import { choosePlan, savedPlans } from '../resolve/saved-plans.ts'
 import { findStackToChange, requireStackToChange, resolveStack } from '../resolve/stack.ts'
 import { reviewDeployment } from '../review.ts'
 import { about } from '../subject.ts'
+import { hasTransfers } from '../transfer/transfers.ts'
 import { chooseValues } from '../values/choose.ts'
 import type { Deployed, StackFlags } from './stack.ts'
 
@@ -63,6 +66,14 @@ export async function planStack(
 
   const { compiled, origin } = await compileWithOrigin(context, await readTemplate(context, resolved, flags), flags)
   const offered = await chooseValues(context, compiled, flags)
+  if (intent.next === 'save' && hasTransfers(offered)) {
+    const fix = 'Apply it now, or save the plan with `sfn deploy --dry-run --out FILE`.'
+    throw badInput(
+      'USAGE',
+      'A plan with an import or a move has several steps, and one change set cannot hold them.',
+      fix,
+    )
+  }
   await reviewDeployment(context, offered)
   const deployment = await runBefore(context, offered)
   const secrets = secretAddresses(context, deployment)
@@ -74,9 +85,10 @@ export async function planStack(
     terminationProtection: flags.terminationProtection,
   }
   const label = { name: flags.planName, note: store ? writeNote(note, store.longestNote) : '' }
-  const proposal = await about(deployment, async () =>
-    planByChangeSet(context, await withProjectTags(context, deployment), label),
-  )
+  const proposal = await about(deployment, async (): Promise<Proposal> => {
+    const tagged = await withProjectTags(context, deployment)
+    return hasTransfers(tagged) ? planTransfers(context, tagged) : planByChangeSet(context, tagged, label)
+  })
   await discardingOnFailure([proposal], () => runPlanned(proposal))
   const { plan, request } = proposal
   if (request.kind === 'none') {
@@ -96,7 +108,11 @@ export async function planStack(
   if (intent.next !== 'offer') return { ...result, outcome: 'discarded' }
   try {
     // The create or update hooks start from the template that the plan's own hooks were offered.
-    const subject = { ...deployment, tree: compiled.tree, isActionAlone: true }
+    const subject = {
+      ...proposal.subject,
+      ...(!hasTransfers(deployment) && { tree: compiled.tree }),
+      isActionAlone: true,
+    }
     const pending = { ...proposal, subject, request: { ...request, sentDigest: note.sent }, pendingBefore: {} }
     return {
       ...result,

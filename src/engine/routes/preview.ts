@@ -15,6 +15,7 @@ import { notesOnFiles } from '../predict/kept.ts'
 import { type PredictedProject, predictProject } from '../predict/project.ts'
 import { type ProjectRun, runProject } from '../run-project.ts'
 import { about } from '../subject.ts'
+import { hasTransfers } from '../transfer/transfers.ts'
 import { type DeployFlags, reviewProject, selectionOf, warnOfLostOutputs } from './deploy.ts'
 
 export interface PreviewFlags extends DeployFlags {
@@ -64,11 +65,17 @@ export async function previewProject(
 async function planByService(context: Context, member: PredictedMember): Promise<StackPlan> {
   const { plan, deployment: offered, lacksInputs, failedStack, reason } = member
   const isPlainlyCurrent = plan.action === 'none' && reason === undefined
-  if (isPlainlyCurrent || lacksInputs || failedStack || !(await context.provider()).planner) return plan
+  // The service can plan the rest of an update only after the stack's imports and moves.
+  if (isPlainlyCurrent || lacksInputs || hasTransfers(offered) || failedStack || !(await context.provider()).planner)
+    return plan
   const deployment = await withProjectTags(context, await runBefore(context, { ...offered, isOnlyPlanned: true }))
   const proposal = await planByChangeSet(context, deployment, { note: 'Made by sfn deploy --plan-only.' })
   await runPlanned(proposal).finally(() => discardProposal(proposal))
-  return { ...proposal.plan, source: 'service', notes: [...proposal.plan.notes, ...notesOnFiles(offered)] }
+  return {
+    ...proposal.plan,
+    source: 'service',
+    notes: [...proposal.plan.notes, ...notesOnFiles(offered), ...(member.likelyMoves ?? [])],
+  }
 }
 
 function show(context: Context, plan: StackPlan, flags: PreviewFlags): void {

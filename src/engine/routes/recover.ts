@@ -94,10 +94,12 @@ async function leaveAlone(context: Context, stack: StackTree): Promise<Pick<Reco
     throw badInput('STACK_BUSY', `The stack ${name} is in ${status}, which cannot be cancelled.`, wayOut(stack))
   }
   if (isFailure(status)) {
-    throw badInput('STACK_BLOCKED', `No step leads out of ${status}.`, `\`sfn events ${name}\` shows what failed.`)
+    const fix = [`\`sfn events ${name}\` shows what failed.`, wayOut(stack)].filter(Boolean).join(' ')
+    throw badInput('STACK_BLOCKED', `No step leads out of ${status}.`, fix)
   }
   await runGuard(context, 'before', { stackName: name, stack })
-  const lastUpdate = status === 'UPDATE_ROLLBACK_COMPLETE' ? ' Its last update failed and was undone.' : ''
+  const [, undone] = /^(UPDATE|IMPORT)_ROLLBACK_COMPLETE$/.exec(status) ?? []
+  const lastUpdate = undone ? ` Its last ${undone.toLowerCase()} failed and was undone.` : ''
   terminal.info(
     waits
       ? `${name} is deleting what it no longer needs. Waiting for that to end…`

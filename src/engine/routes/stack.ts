@@ -13,16 +13,19 @@ import type { OptionFlags } from '../resolve/options.ts'
 import { findStackToChange, requireStackToChange, resolveForComparison, resolveStack } from '../resolve/stack.ts'
 import { reviewDeployment, reviewProposals } from '../review.ts'
 import { about } from '../subject.ts'
+import { type ImportFlags, importEntries } from '../transfer/imports.ts'
+import { awaitsTransfer } from '../transfer/transfers.ts'
 import { chooseValues, type Deployment } from '../values/choose.ts'
 import type { ValueFlags } from '../values/gather.ts'
 
-export type StackFlags = CompileFlags & ValueFlags & OptionFlags & PlanFlags
+export type StackFlags = CompileFlags & ValueFlags & OptionFlags & PlanFlags & ImportFlags
 
 export type Deployed = Execution & { readonly stack: StackTree }
 
 export async function createStack(context: Context, stackName: string, flags: StackFlags): Promise<Deployed> {
   const compiled = await compile(context, await resolveStack(context, stackName, undefined, flags), flags)
-  await about(compiled, () => checkIsFree(context, stackName))
+  if (await about(compiled, () => isHalfCreated(context, stackName, flags)))
+    return updateStack(context, stackName, flags)
   const deployment = await chooseValues(context, compiled, flags)
   await reviewDeployment(context, deployment)
   return planAndApply(context, await runBefore(context, deployment), flags)
@@ -69,9 +72,12 @@ export function planAndApply(
   )
 }
 
-async function checkIsFree(context: Context, stackName: string): Promise<void> {
+/** Refuses a name that is taken, unless this same `create` has stopped between its import and the rest. */
+async function isHalfCreated(context: Context, stackName: string, flags: ImportFlags): Promise<boolean> {
   const existing = await findStackToChange(context, stackName)
-  if (!existing) return
+  if (!existing || awaitsTransfer(context, existing, flags)) return false
+  if (existing.status.startsWith('IMPORT_') && !wayOut(existing) && importEntries(context, stackName, flags).size > 0)
+    return true
   const fix = wayOut(existing) ?? `Change it with \`sfn update ${stackName}\`, or choose another name.`
   throw badInput('STACK_EXISTS', `The stack ${stackName} already exists, in ${existing.status}.`, fix)
 }

@@ -22,11 +22,13 @@ import { howToSet } from '../context/asking.ts'
 import type { Context } from '../context/context.ts'
 import { checkOptions } from '../resolve/provider-options.ts'
 import { about } from '../subject.ts'
+import type { ImportFlags } from '../transfer/imports.ts'
+import { resolveTransfers, type Transfers } from '../transfer/transfers.ts'
 import { checkUploadable } from '../upload/templates.ts'
 import { gatherValues, type ValueFlags } from './gather.ts'
 
 /** A stack with its templates and a checked value for every parameter. */
-export interface Deployment extends CompiledStack {
+export interface Deployment extends CompiledStack, Transfers {
   readonly inputs: readonly ParameterInput[]
   /** By address. */
   readonly choices: ReadonlyMap<string, Choice>
@@ -39,7 +41,7 @@ export interface Deployment extends CompiledStack {
 export function chooseValues(
   context: Context,
   compiled: CompiledStack & Partial<Pick<Deployment, 'choices'>>,
-  flags: ValueFlags,
+  flags: ValueFlags & ImportFlags,
 ): Promise<Deployment> {
   return about(compiled, async () => {
     if (!compiled.isDeployedTemplate && !compiled.isOnlyCompared) await checkUploadable(context, compiled.tree)
@@ -50,7 +52,8 @@ export function chooseValues(
     const gathered = await gatherValues(context, inputs, { ...compiled, stack }, flags)
     const choices = withPredictedText(gathered, compiled.choices)
     if (!flags.upstream) warnOfKeptOutputs(context, compiled, inputs, choices)
-    return checkChoices(context, compiled, inputs, choices)
+    const deployment = await checkChoices(context, compiled, inputs, choices)
+    return { ...deployment, ...(await resolveTransfers(context, deployment, flags)) }
   })
 }
 

@@ -37,15 +37,22 @@ export class ChangeSets implements Planner, PlanStore {
 
   async begin(request: PlanRequest): Promise<Pick<Plan, 'id' | 'stackId'> | undefined> {
     const [StackName, token] = [nameIn(request.stack), newToken()]
+    const { imports, isNewStack } = request
     const Description = describedAs(request.note, token)
     const command = new CreateChangeSetCommand({
       ...stackInput(request),
       StackName,
       ChangeSetName: request.name,
-      ChangeSetType: request.isNewStack ? 'CREATE' : 'UPDATE',
+      ChangeSetType: imports ? 'IMPORT' : isNewStack ? 'CREATE' : 'UPDATE',
+      ResourcesToImport: imports?.map(({ logicalId, type, identifier }) => ({
+        LogicalResourceId: logicalId,
+        ResourceType: type,
+        ResourceIdentifier: identifier,
+      })),
       Description,
-      IncludeNestedStacks: true,
-      OnStackFailure: request.isNewStack && request.onFailure === 'delete' ? 'DELETE' : undefined,
+      // The service refuses an import that asks for nested change sets.
+      IncludeNestedStacks: !imports,
+      OnStackFailure: isNewStack && request.onFailure === 'delete' ? 'DELETE' : undefined,
       ClientToken: token,
     })
     const findCreated = async (): Promise<CreateChangeSetOutput | undefined> => {

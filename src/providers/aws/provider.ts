@@ -10,10 +10,11 @@ import {
   ValidateTemplateCommand,
 } from '@aws-sdk/client-cloudformation'
 import type { Account } from '../../settings/types.ts'
-import type { DriftDetector, Inspector, Recovery } from '../abilities.ts'
 import type { AssetStore } from '../asset-store.ts'
+import type { DriftDetector, Importer, Inspector, Recovery } from '../abilities.ts'
 import type { Planner, PlanStore } from '../planner.ts'
 import type { Inventory, Provider, UploadTarget } from '../provider.ts'
+import type { Refactoring } from '../refactor.ts'
 import type { Operation, StackRequest, StoredTemplate, TemplateLocation } from '../request.ts'
 import type { Export, Stack, StackEvent, StackResource, StackSummary } from '../stack.ts'
 import { DELETED, STACK_STATUSES } from '../status.ts'
@@ -24,8 +25,10 @@ import { awsDriftDetector } from './drift.ts'
 import { ValidationDetails } from './early-validation.ts'
 import { isMissingStack, isNothingToUpdate, sdkError } from './errors.ts'
 import { listExports, listImporters } from './exports.ts'
+import { awsImporter } from './importer.ts'
 import { eventsOf, nameIn, setTerminationProtection, startOperation } from './operations.ts'
 import { awsRecovery } from './recovery.ts'
+import { AwsRefactoring } from './refactoring.ts'
 import { failureInput, stackInput, templateInput, toResource, toStack, toSummary } from './shapes.ts'
 import type { TemplateStore } from './template-store.ts'
 
@@ -42,6 +45,8 @@ class AwsProvider implements Provider {
   readonly driftDetector: DriftDetector
   readonly recovery: Recovery
   readonly inspector: Inspector
+  readonly importer: Importer
+  readonly refactoring: Refactoring
   readonly stackSets: NonNullable<Provider['stackSets']>
   readonly #connection: Connection
   readonly #client: Connection['cloudFormation']
@@ -59,6 +64,8 @@ class AwsProvider implements Provider {
     this.planStore = changeSets
     this.driftDetector = awsDriftDetector(connection)
     this.recovery = awsRecovery(connection)
+    this.importer = awsImporter(connection)
+    this.refactoring = new AwsRefactoring(connection)
     this.stackSets = async ({ delegatedAdmin }) =>
       new (await import('./stack-sets.ts')).AwsStackSets(connection, delegatedAdmin)
     this.inspector = {

@@ -7,6 +7,7 @@ import { newStack } from './deployment.ts'
 import { DesiredStack } from './desired-stack.ts'
 import { invalid, ServiceError } from './errors.ts'
 import { newChangeSetId } from './identities.ts'
+import { checkImport, importChanges, runImport } from './imports.ts'
 import { maskedParameters } from './parameters.ts'
 import { Preview } from './preview.ts'
 import { checkTypesKept, checkUpdatable, create, needsUpdate, requestIn, update } from './stack-writes.ts'
@@ -29,7 +30,10 @@ export function requireChangeSet(
   throw new ServiceError('ChangeSetNotFoundException', `ChangeSet [${ChangeSetName}] does not exist`, 404)
 }
 
-function stackUnderReview(context: CallContext, input: Sdk.CreateChangeSetInput): StackRecord {
+export function stackUnderReview(
+  context: CallContext,
+  input: Omit<Sdk.CreateChangeSetInput, 'ChangeSetName'>,
+): StackRecord {
   const { StackName = '' } = input
   const existing = findStack(context.state, StackName, context.now)
   if (existing && statusAt(existing) === UNDER_REVIEW) return existing
@@ -44,7 +48,9 @@ function stackUnderReview(context: CallContext, input: Sdk.CreateChangeSetInput)
 export function CreateChangeSet(context: CallContext, input: Sdk.CreateChangeSetInput): Sdk.CreateChangeSetOutput {
   const { ChangeSetName: name = '', Description: description, OnStackFailure: onStackFailure } = input
   if (!STACK_NAME.test(name)) throw invalid(`Value '${name}' at 'changeSetName' failed to satisfy constraint`)
-  const isNew = input.ChangeSetType === 'CREATE'
+  const imports = input.ChangeSetType === 'IMPORT' ? (input.ResourcesToImport ?? []) : undefined
+  const existing = findStack(context.state, input.StackName, context.now)
+  const isNew = imports ? !existing || statusAt(existing) === UNDER_REVIEW : input.ChangeSetType === 'CREATE'
   const stack = isNew ? stackUnderReview(context, input) : requireStack(context, input.StackName)
   if (!isNew) checkUpdatable(context, stack, false)
   if (stack.changeSets?.some((other) => other.name === name)) {
@@ -53,12 +59,24 @@ export function CreateChangeSet(context: CallContext, input: Sdk.CreateChangeSet
   const request = requestIn(context, input, isNew ? undefined : stack.revision)
   const desired = new DesiredStack(context, stack, request, 'change set')
   checkTypesKept(stack, desired)
+  if (imports) checkImport(stack, desired, input)
 
   const id = newChangeSetId(context, name)
-  const changeSet: ChangeSetRecord = { id, name, description, onStackFailure, time: context.now, request, changes: [] }
+  const changeSet: ChangeSetRecord = {
+    id,
+    name,
+    description,
+    onStackFailure,
+    time: context.now,
+    request,
+    imports,
+    changes: [],
+  }
   const preview = new Preview(context)
   try {
-    if (isNew || needsUpdate(stack, desired)) changeSet.changes = preview.changesOf(stack.id, request, 'change set')
+    if (imports) changeSet.changes = importChanges(context, stack, request, imports)
+    else if (isNew || needsUpdate(stack, desired))
+      changeSet.changes = preview.changesOf(stack.id, request, 'change set')
     else changeSet.failure = NO_CHANGES
   } catch (error) {
     if (error instanceof SfnError) throw error
@@ -131,7 +149,8 @@ export function ExecuteChangeSet(context: CallContext, input: Sdk.ExecuteChangeS
     new Timeline(context, input.ClientRequestToken),
     new DesiredStack(context, stack, changeSet.request, 'change set'),
   ]
-  if (isNew)
+  if (changeSet.imports) runImport(timeline, stack, changeSet.request, changeSet.imports)
+  else if (isNew)
     create(timeline, stack, desired, changeSet.onStackFailure ?? (input.DisableRollback ? 'DO_NOTHING' : 'ROLLBACK'))
   else update(timeline, stack, desired, !input.DisableRollback)
   return {}

@@ -8,6 +8,14 @@ import type { SdkCall } from '../aws/clients.ts'
 import { CreateChangeSet, DeleteChangeSet, DescribeChangeSet, ExecuteChangeSet, ListChangeSets } from './change-sets.ts'
 import type { CallContext } from './context.ts'
 import { notModelled, ServiceError } from './errors.ts'
+import { GetTemplateSummary } from './imports.ts'
+import {
+  CreateStackRefactor,
+  DescribeStackRefactor,
+  ExecuteStackRefactor,
+  ListStackRefactorActions,
+  ListStackRefactors,
+} from './refactors.ts'
 import { CancelUpdateStack, ContinueUpdateRollback, RollbackStack } from './rollback.ts'
 import * as reads from './stack-reads.ts'
 import * as stackSetReads from './stack-set-reads.ts'
@@ -18,11 +26,19 @@ import { SandboxStore } from './store.ts'
 
 type Actions = Readonly<Record<string, (context: CallContext, input: never) => object>>
 
-const READS: Actions = { ...reads, ...stackSetReads, DescribeChangeSet, ListChangeSets }
+const READS: Actions = {
+  ...reads,
+  ...stackSetReads,
+  DescribeChangeSet,
+  ListChangeSets,
+  GetTemplateSummary,
+  ...{ DescribeStackRefactor, ListStackRefactorActions, ListStackRefactors },
+}
 const WRITES: Actions = {
   ...{ CreateStack, UpdateStack, DeleteStack, SetStackPolicy, UpdateTerminationProtection },
   ...{ CreateChangeSet, ExecuteChangeSet, DeleteChangeSet },
   ...{ CancelUpdateStack, ContinueUpdateRollback, RollbackStack },
+  ...{ CreateStackRefactor, ExecuteStackRefactor },
   ...stackSetWrites,
 }
 

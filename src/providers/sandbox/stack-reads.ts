@@ -22,7 +22,9 @@ function visibleStacks({ state, now }: CallContext): StackRecord[] {
 }
 
 function summaryOf(stack: StackRecord, now: number): Sdk.StackSummary {
-  const update = eventsBy(stack, now).findLast(({ resource, status }) => !resource && status === 'UPDATE_IN_PROGRESS')
+  const update = eventsBy(stack, now).findLast(
+    ({ resource, status }) => !resource && /^(?:UPDATE|IMPORT)_IN_PROGRESS$/.test(status),
+  )
   return {
     StackId: stack.id,
     StackName: stack.name,

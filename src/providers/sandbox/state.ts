@@ -3,7 +3,10 @@ import type {
   OnStackFailure,
   PermissionModels,
   ResourceChange,
+  ResourceMapping,
+  ResourceToImport,
   RollbackConfiguration,
+  StackRefactorExecutionStatus,
 } from '@aws-sdk/client-cloudformation'
 import { DELETED, isInProgress } from '../status.ts'
 
@@ -21,6 +24,7 @@ export interface RegionState {
   stackSets?: StackSetRecord[] | undefined
   /** The stacks that those stack sets made in other accounts and regions, by `account/region`. */
   stackSetTargets?: Record<string, RegionState> | undefined
+  refactors?: RefactorRecord[] | undefined
 }
 
 export interface StackRecord {
@@ -56,6 +60,19 @@ export interface ChangeSetRecord {
   validationErrors?: ValidationError[] | undefined
   isObsolete?: boolean
   onStackFailure?: OnStackFailure | undefined
+  /** Present for a change set of the type `IMPORT`. */
+  imports?: ResourceToImport[] | undefined
+}
+
+export interface RefactorRecord {
+  id: string
+  description?: string | undefined
+  mappings: ResourceMapping[]
+  /** `eventCount` tells whether another operation has touched the stack since. */
+  stacks: { id: string; body: string; eventCount: number }[]
+  failure?: string | undefined
+  /** Readers see `status` from `end` on. */
+  execution?: { status: StackRefactorExecutionStatus; reason?: string | undefined; end: number } | undefined
 }
 
 export type Request = Pick<
@@ -201,7 +218,7 @@ export function storedValue({ stacks }: RegionState, key: string): string | unde
 
 export function outputsAt(stack: StackRecord, time: number): OutputRecord[] {
   const status = statusAt(stack, time)
-  return isInProgress(status) && !status.startsWith('UPDATE') ? [] : stack.revision.outputs
+  return isInProgress(status) && !/^(?:UPDATE|IMPORT)/.test(status) ? [] : stack.revision.outputs
 }
 
 export function exporterOf(state: RegionState, name: string): { stack: StackRecord; value: string } | undefined {
