@@ -5,7 +5,7 @@ const GROUPS: Readonly<Record<string, readonly string[]>> = {
   'Change stacks': ['create', 'update', 'destroy', 'plan', 'realize', 'deploy', 'recover', 'stack-set'],
   'Look at stacks': ['list', 'describe', 'outputs', 'events', 'inspect', 'diff', 'drift', 'status'],
   'Work on templates': ['print', 'validate', 'lint', 'guard', 'graph', 'trace', 'build', 'package'],
-  'Set up': ['init', 'bootstrap', 'conf', 'plugins', 'autocomplete'],
+  'Set up': ['init', 'adopt', 'bootstrap', 'conf', 'plugins', 'autocomplete'],
 }
 
 /** What `sfn --help` shows: the commands by what they are for. A command stands for those under it. */

@@ -36,12 +36,16 @@ export async function initProject(context: Context, target = '.'): Promise<Initi
   return result
 }
 
-/** Two projects with one name would take each other's stacks for orphans, so the name is the folder's and is made unique. */
 function named(text: string, directory: string): string {
+  return text.replace("'my-project'", `'${newProjectName(directory)}'`)
+}
+
+/** Two projects with one name would take each other's stacks for orphans, so the name is the folder's and is made unique. */
+export function newProjectName(directory: string): string {
   const folder = basename(directory)
     .replace(/[^\w.-]+/g, '-')
     .slice(0, 100)
-  return text.replace("'my-project'", `'${folder}-${randomBytes(2).toString('hex')}'`)
+  return `${folder}-${randomBytes(2).toString('hex')}`
 }
 
 /** Writes the commented example as the working directory's settings. */

@@ -18,6 +18,8 @@ export interface Route {
   /** `refused` where `--yes` is not enough for a loss even without `protectData`. */
   readonly loss?: 'refused' | 'listed'
   readonly asks?: false
+  /** Settings that the route needs. They are in force only once the stack is set up. */
+  readonly settings?: object
 }
 
 const table = (TableName: string) => ({ Type: 'AWS::DynamoDB::Table', Properties: { TableName, KeySchema: [] } })
@@ -47,6 +49,15 @@ const destroy = { given: [CREATE], request: 'delete', guard: 'beforeDestroy', lo
 const create = { guard: 'beforeCreate' } as const
 const removal = { given: [CREATE_SET], request: 'stack-set-removal', guard: 'beforeDestroy', loss: 'listed' } as const
 const rollback = { template: ADDING, request: 'recover', guard: 'beforeRecover', loss: 'listed' } as const
+
+const ENTRY = { template: 'app.json', parameters: { Password: SECRET } }
+const importing = { template: app({ Table: 'two', Fresh: 'fresh' }), request: 'import', loss: 'refused' } as const
+const renaming = {
+  template: app({ Fresh: 'fresh' }),
+  settings: { moved: [{ from: 'app.Table', to: 'app.Fresh' }] },
+  request: 'move',
+  loss: 'refused',
+} as const
 
 /** Every way in which sfn changes a stack. */
 export const ROUTES: Readonly<Record<string, Route>> = {
@@ -86,6 +97,17 @@ export const ROUTES: Readonly<Record<string, Route>> = {
     guard: 'beforeDestroy',
     asks: false,
   },
+  'create with an import': { ...create, line: 'create app --import Table=one', request: 'import' },
+  'update with an import': { ...update, ...importing, line: 'update app --import Fresh=fresh' },
+  'plan with an import': { ...update, ...importing, line: 'plan app --import Fresh=fresh' },
+  'deploy with an import': {
+    ...update,
+    ...importing,
+    line: 'deploy',
+    settings: { stacks: { app: { ...ENTRY, import: { Fresh: 'fresh' } } } },
+  },
+  'update with a rename': { ...update, ...renaming, line: 'update app' },
+  'deploy with a rename': { ...update, ...renaming, line: 'deploy' },
   destroy: { ...destroy, line: 'destroy app' },
   'destroy of a glob': { ...destroy, line: 'destroy a*' },
   'destroy of the project': { ...destroy, line: 'destroy --all' },
@@ -118,15 +140,16 @@ export const ROUTES: Readonly<Record<string, Route>> = {
   'stack-set destroy': { ...removal, line: 'stack-set destroy audit' },
 }
 
-const ENTRY = { template: 'app.json', parameters: { Password: SECRET } }
 const SETTINGS = { stacks: { app: ENTRY }, stackSets: { audit: ENTRY }, interactiveParameters: false }
 
+const routeSettings = new WeakMap<Project, object>()
+
 export function configure(project: Project, settings: object) {
-  return project.write({ '.sfn.json': { ...SETTINGS, ...settings } })
+  return project.write({ '.sfn.json': { ...SETTINGS, ...routeSettings.get(project), ...settings } })
 }
 
 /** Sets a route up against a loopback server. `sent` lists the requests that have changed a stack since then. */
-export async function setUp({ given = [], template = FIRST }: Route) {
+export async function setUp({ given = [], template = FIRST, settings }: Route) {
   const files = { 'first.json': FIRST, 'app.json': template, 'environments/prod.json': {}, '.sfn.json': SETTINGS }
   const { aws, project } = await onTheWire(files)
   for (const step of given) {
@@ -136,6 +159,8 @@ export async function setUp({ given = [], template = FIRST }: Route) {
       Object.assign(aws.settings, { fail: {}, failRollback: {} })
     }
   }
+  routeSettings.set(project, settings ?? {})
+  configure(project, {})
   const start = aws.calls.length
   const isDiscardingShell = (index: number) =>
     aws.actions[start + index] === 'DeleteStack' && aws.actions.slice(start, start + index).includes('DeleteChangeSet')

@@ -7,7 +7,7 @@ import { ROOT } from '../support/project.ts'
 import { ACCOUNT, configure, ROUTES, SECRET, setUp } from './routes.ts'
 
 const CHANGE_NO_STACK =
-  `autocomplete build conf describe diff drift events graph guard init inspect lint list outputs package plugins
+  `adopt autocomplete build conf describe diff drift events graph guard init inspect lint list outputs package plugins
   print stack-set:describe status trace validate`.split(/\s+/)
 
 /** Logs each event, and then tries to take every change out of the plan. */

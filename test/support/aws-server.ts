@@ -156,7 +156,7 @@ function typed(input: Data): Data {
 function fromQuery(body: string) {
   const input: Data = {}
   for (const [name, value] of new URLSearchParams(body)) {
-    const steps = name.split(/\.(?:member\.)?/).map((step) => (/^\d+$/.test(step) ? Number(step) - 1 : step))
+    const steps = name.split(/\.(?:member\.|entry\.)?/).map((step) => (/^\d+$/.test(step) ? Number(step) - 1 : step))
     let parent = input
     for (const [index, step] of steps.slice(0, -1).entries()) {
       parent[step] ??= typeof steps[index + 1] === 'number' ? [] : {}
@@ -165,6 +165,8 @@ function fromQuery(body: string) {
     const last = String(steps.at(-1))
     parent[last] = BOOLEAN.test(last) ? value === 'true' : LIST.test(last) && value === '' ? [] : value
   }
+  for (const item of input.ResourcesToImport ?? [])
+    item.ResourceIdentifier = Object.fromEntries(item.ResourceIdentifier.map(({ key, value }: Data) => [key, value]))
   return input
 }
 

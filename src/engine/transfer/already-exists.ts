@@ -3,7 +3,7 @@ import { shellWord } from '../../support/names.ts'
 /** The services word this refusal in many ways. A resource that another stack has can be moved, but not imported. */
 const EXISTS: RegExp = /already exists(?! in stack)|AlreadyExists|AlreadyOwnedByYou/
 const NAME: RegExp =
-  /(?:identifier|with name) ['"]?([^\s'"]+)['"]? already exists|already exists: ([^\s"]+)|(?:^|["':] ?)([^\s'"]+) already exists/
+  /(?:identifier|with name) ['"]?([^\s'"]+)['"]? already exists|already exists: ([^\s"]+)|(?:^|["':] ?)([^\s'"]+) already exists(?!:)/
 /** As early validation lists its findings. */
 const FINDING: RegExp = /^ {2}- (?:\/Resources\/)?([a-z\d]+)/i
 
