@@ -58,6 +58,9 @@ export default defineConfig({
   // project: 'shop',
   // reconcile: true,
 
+  /* Resources that have another logical ID or another stack now, and must not be replaced. */
+  // moved: [{ from: 'app.Files', to: 'data.Uploads' }],
+
   /* For every stack. */
   options: {
     // capabilities: ['CAPABILITY_IAM'],
@@ -81,6 +84,7 @@ export default defineConfig({
     // workers: { template: 'workers', compileParameters: { queues: 3 }, mappings: { Vpc: 'VpcId' } },
     // platform: { template: 'platform', applyStacks: ['network'], applyScopes: ['Web'] },
     // edge: { template: 'edge', region: 'us-east-1', keep: ['DesiredCount'] },
+    // data: { template: 'data', import: { Archive: 'shop-archive' } },
     // cdn: { template: 'cdn', location: 'west', dependsOn: ['app'], options: { timeout: 60 } },
   },
 

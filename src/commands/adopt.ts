@@ -20,7 +20,7 @@ export default class Adopt extends SfnCommand {
       ...(toAdd ? [`\nAdd this to ${toAdd.file}:\n\n${toAdd.text}`] : []),
       ...links.map(
         ({ stack, parameter, from, output }) =>
-          `${parameter} of ${stack} equals the output ${output} of ${from}. To link them, write ${parameter}: { stackOutput: '${from}/${output}' }`,
+          `${parameter} of ${stack} equals the output ${output} of ${from}. To link them, replace the value with applyStacks: ['${from}']${parameter === output ? '' : `, mappings: { '${from}__${output}': '${parameter}' }`}`,
       ),
       stacks.length > 0 ? 'No stack was changed. Compare the files with the stacks: sfn status' : 'Nothing to adopt.',
     ]

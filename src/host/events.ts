@@ -26,7 +26,19 @@ export const CORE_COMMANDS = [
   'stack-set describe',
   'package',
   ...(['list', 'describe', 'outputs', 'events', 'inspect', 'diff', 'drift', 'status', 'graph'] as const),
-  ...(['print', 'validate', 'lint', 'guard', 'trace', 'build', 'init', 'conf', 'plugins', 'autocomplete'] as const),
+  ...([
+    'print',
+    'validate',
+    'lint',
+    'guard',
+    'trace',
+    'build',
+    'init',
+    'adopt',
+    'conf',
+    'plugins',
+    'autocomplete',
+  ] as const),
 ] as const
 export type CoreCommand = (typeof CORE_COMMANDS)[number]
 

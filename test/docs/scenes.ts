@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { AwsServer } from '../support/aws-server.ts'
 import { type Files, type Project, ROOT } from '../support/project.ts'
-import { templateWith, topic } from '../support/templates.ts'
+import { echoing, templateWith, topic, withOutputs } from '../support/templates.ts'
 import { app, MISNAMED_BUCKET, network, servedShop, shop, table, UNTRANSLATABLE } from './stacks.ts'
 
 type Step = (project: Project) => unknown
@@ -263,6 +263,19 @@ export const SCENES: Record<string, Scene> = {
   'docs/providers.md': {
     notRun: { 'sfn create': NEEDS_HEAT },
     end: steps({ 'own.json': { callbacks: { require: ['./callbacks/nimbus.ts'] } } }, 'plugins --config own.json'),
+  },
+  'docs/adopt.md': {
+    start: steps(
+      { 'old/network.json': withOutputs({ VpcId: 'vpc-1' }), 'old/app.json': echoing({ VpcId: {} }) },
+      'create network -f old/network.json',
+      'create app -f old/app.json -m VpcId=vpc-1',
+    ),
+  },
+  'docs/move.md': {
+    start: steps(
+      { 'old.json': { Resources: { Files: { Type: 'AWS::S3::Bucket' }, Alerts: topic() } } },
+      'create app -f old.json',
+    ),
   },
   'docs/recover.md': {
     start: steps(shop('orders', { Logs: topic(), Uploads: topic() }), CREATE_APP, billedAs('PROVISIONED')),

@@ -108,6 +108,16 @@ export const ROUTES: Readonly<Record<string, Route>> = {
   },
   'update with a rename': { ...update, ...renaming, line: 'update app' },
   'deploy with a rename': { ...update, ...renaming, line: 'deploy' },
+  'deploy with a move between stacks': {
+    ...update,
+    ...renaming,
+    line: 'deploy',
+    template: app({}),
+    settings: {
+      moved: [{ from: 'app.Table', to: 'data.Fresh' }],
+      stacks: { app: ENTRY, data: { ...ENTRY, template: 'data.json' } },
+    },
+  },
   destroy: { ...destroy, line: 'destroy app' },
   'destroy of a glob': { ...destroy, line: 'destroy a*' },
   'destroy of the project': { ...destroy, line: 'destroy --all' },
@@ -150,7 +160,13 @@ export function configure(project: Project, settings: object) {
 
 /** Sets a route up against a loopback server. `sent` lists the requests that have changed a stack since then. */
 export async function setUp({ given = [], template = FIRST, settings }: Route) {
-  const files = { 'first.json': FIRST, 'app.json': template, 'environments/prod.json': {}, '.sfn.json': SETTINGS }
+  const files = {
+    'first.json': FIRST,
+    'app.json': template,
+    'data.json': renaming.template,
+    'environments/prod.json': {},
+    '.sfn.json': SETTINGS,
+  }
   const { aws, project } = await onTheWire(files)
   for (const step of given) {
     if (typeof step !== 'string') Object.assign(aws.settings, step)

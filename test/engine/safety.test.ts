@@ -82,7 +82,9 @@ describe.each(Object.entries(ROUTES))('%s', (_, route) => {
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line))
-    const watched = /^(?:stack-set|protection)/.test(route.request) ? '' : '( progress)+'
+    const watched = /^(?:stack-set|protection)/.test(route.request)
+      ? ''
+      : `( progress)${route.request === 'move' ? '*' : '+'}`
     const order = new RegExp(`^review(( planned)+( applying${watched})+)+ finished$`)
     expect(calls.map(({ hook }) => hook).join(' ')).toMatch(order)
     const plans = calls.flatMap(({ plan }) => plan?.stacks ?? plan ?? [])
@@ -90,7 +92,12 @@ describe.each(Object.entries(ROUTES))('%s', (_, route) => {
       new Set([`${ACCOUNT} us-east-1`]),
     )
     expect(calls.filter(({ dryRun }) => dryRun)).toEqual([])
-    expect(calls.at(-1).results).toEqual([{ name: plans[0].name, result: expect.stringMatching(/ted$|rolled-back/) }])
+    expect(calls.at(-1).results).toEqual(
+      [...new Set(plans.map(({ name }) => name))].map((name) => ({
+        name,
+        result: expect.stringMatching(/ted$|rolled-back/),
+      })),
+    )
     expect(project.read('calls.log')).not.toContain(SECRET)
   })
 

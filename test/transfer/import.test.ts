@@ -3,6 +3,7 @@ import { howToImport } from '../../src/engine/transfer/already-exists.ts'
 import { resultsOf } from '../project/support.ts'
 import { refusal } from '../support/aws-server.ts'
 import { Project } from '../support/project.ts'
+import { onTerminal } from '../support/pty.ts'
 import { topic } from '../support/templates.ts'
 import { onTheWire } from '../support/wire.ts'
 import { bucket, errorOf, RETAIN, resourcesOf, rowsOf } from './support.ts'
@@ -151,6 +152,14 @@ describe('import', () => {
   ])('refuses %s', async (flags, message) => {
     const run = await new Project({ 'app.json': SERVICE }).run(`plan app -f app.json --yes ${flags}`)
     expect([run.code, run.stderr]).toEqual([2, expect.stringMatching(message)])
+  })
+
+  it('asks on a terminal for a part of the identifier that is missing', async () => {
+    const project = new Project({ 'app.json': { Resources: { Web: SERVICE.Resources.Web } } })
+    const terminal = onTerminal(project, 'create app -f app.json --import Web=arn:web --yes'.split(' '))
+    await terminal.answer('Cluster of Web', 'main')
+    expect(await terminal.exited, terminal.text()).toBe(0)
+    expect(await resourcesOf(project, 'app')).toEqual({ Web: 'arn:web|main' })
   })
 
   it('takes an identifier with several parts, and refuses a resource that another stack has', async () => {

@@ -74,7 +74,7 @@ export function compare(deployment: Deployment, stack: StackTree, bodies: Deploy
   const { tags } = options
   if (tags) record('the tags', compareData({ ...tags }, { ...stack.tags }))
   edited.push(...optionChanges(options, stack).map(({ path }) => `the ${path.toLowerCase()}`))
-  if (hasTransfers(deployment)) edited.push('the resources that it manages')
+  if (hasTransfers(deployment)) edited.push('the managed resources')
   if (protectionChange(deployment) !== undefined) edited.push('the termination protection')
   const code = sent?.changed ?? []
   if (code.length > 0) edited.push('code')

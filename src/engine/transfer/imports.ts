@@ -62,6 +62,10 @@ export async function resolveImports(
         'Declare the resource in the root template, or remove the entry. sfn does not import into a nested stack.'
       throw badInput('IMPORT_INVALID', `${source.tree.file} has no resource ${written} to import.`, fix)
     }
+    if (source.tree.children.has(logicalId)) {
+      const fix = 'Manage that stack by itself with `sfn adopt`.'
+      throw badInput('IMPORT_INVALID', `${logicalId} is a nested stack, which sfn does not import.`, fix)
+    }
     if (Condition && orUnknown(() => new Evaluator(template, scope).condition(Condition)) === false) {
       context.terminal.info(`Note: ${logicalId} is not imported, since its condition ${Condition} is false.`)
       continue
