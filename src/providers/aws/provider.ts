@@ -10,8 +10,8 @@ import {
   ValidateTemplateCommand,
 } from '@aws-sdk/client-cloudformation'
 import type { Account } from '../../settings/types.ts'
-import type { AssetStore } from '../asset-store.ts'
 import type { DriftDetector, Importer, Inspector, Recovery } from '../abilities.ts'
+import type { AssetStore } from '../asset-store.ts'
 import type { Planner, PlanStore } from '../planner.ts'
 import type { Inventory, Provider, UploadTarget } from '../provider.ts'
 import type { Refactoring } from '../refactor.ts'
