@@ -5,7 +5,7 @@ import type { Settings } from '../../src/settings/types.ts'
 import { resultsOf } from '../project/support.ts'
 import { HANG_UP } from '../support/aws-server.ts'
 import { Project } from '../support/project.ts'
-import { topic } from '../support/templates.ts'
+import { echoing, topic } from '../support/templates.ts'
 import { onTheWire } from '../support/wire.ts'
 import { bucket, errorOf, RETAIN, resourcesOf, rowsOf } from './support.ts'
 
@@ -70,6 +70,39 @@ describe('a rename', () => {
       expect((await resourcesOf(project, 'app', `--env ${name}`)).C).toBe(id)
     }
     expect(resultsOf(await project.ok('deploy --env new --json'))).toEqual({ 'new-app': 'created' })
+  })
+
+  it('works in a YAML template with a nested stack, a secret and the stack-policy plugin', async () => {
+    const yaml = (id: string) => `Parameters:
+  Key: { Type: String, NoEcho: true }
+Resources:
+  ${id}: { Type: AWS::S3::Bucket }
+  Child:
+    Type: AWS::CloudFormation::Stack
+    DependsOn: ${id}
+    Properties:
+      TemplateURL: child.json
+      Parameters: { Name: !GetAtt ${id}.Arn }
+`
+    const general = {
+      nestingBucket: 'b',
+      callbacks: { default: ['stack-policy'] },
+      stacks: { app: { template: 'app.yaml' } },
+    }
+    const project = new Project({
+      '.sfn.json': general,
+      'app.yaml': yaml('Files'),
+      'child.json': echoing({ Name: {} }),
+    })
+    await project.ok('create app -m Key=hunter2')
+    const before = await resourcesOf(project, 'app')
+    project.write({
+      '.sfn.json': { ...general, moved: [{ from: 'app.Files', to: 'app.Uploads' }] },
+      'app.yaml': yaml('Uploads'),
+    })
+    expect(rowsOf(await project.ok('deploy --dry-run --json'))).toEqual(['app move Uploads'])
+    await project.ok('deploy --yes')
+    expect(await resourcesOf(project, 'app')).toEqual({ Uploads: before.Files, Child: before.Child })
   })
 
   it('is made before an import into the same stack', async () => {
@@ -137,6 +170,66 @@ describe('a move between stacks', () => {
       expect((await resourcesOf(project, 'data')).Uploads).toBe(id)
     },
   )
+
+  it('takes an export along while a third stack imports it', async () => {
+    const exported = (id: string) => ({
+      [`${id}Arn`]: { Value: { 'Fn::GetAtt': [id, 'Arn'] }, Export: { Name: 'files' } },
+    })
+    const stacks = { ...STACKS, web: { template: 'web.json' } }
+    const { project, id } = await deployed({
+      ...settings([], stacks),
+      'app.json': { ...named('Files'), Outputs: exported('Files') },
+      'web.json': { Resources: { Site: topic({ DisplayName: { 'Fn::ImportValue': 'files' } }) } },
+    })
+    project.write({
+      ...settings(['app.Files data.Uploads'], stacks),
+      'app.json': { Resources: { Alerts: topic() } },
+      'data.json': { ...AFTER['data.json'], Outputs: exported('Uploads') },
+    })
+    await project.ok('deploy --dry-run --out plan.json')
+    expect(resultsOf(await project.ok('deploy --from-plan plan.json --json'))).toEqual({
+      app: 'updated',
+      data: 'updated',
+      web: 'unchanged',
+    })
+    expect((await project.ok('describe data --json')).json.outputs).toEqual({ UploadsArn: `arn:aws:s3:::${id}` })
+  })
+
+  it('takes a resource that shares a parameter with the destination, and reads an attribute through an output', async () => {
+    const Parameters = { Size: { Type: 'String', Default: 's' } }
+    const Tags = (topicName: object) => [
+      { Key: 'size', Value: { Ref: 'Size' } },
+      { Key: 'topic', Value: topicName },
+    ]
+    const Value = { 'Fn::GetAtt': ['Alerts', 'TopicName'] }
+    const app = { Parameters, Resources: { Alerts: topic() }, Outputs: { Topic: { Value } } }
+    const { project, id } = await deployed({
+      'app.json': {
+        ...app,
+        Resources: { ...app.Resources, Files: bucket({ Tags: Tags(Value) }, { DependsOn: 'Alerts' }) },
+      },
+      'data.json': { ...DATA, Parameters },
+    })
+    project.write({
+      ...settings(['app.Files data.Uploads'], { ...STACKS, data: { ...STACKS.data, applyStacks: ['app'] } }),
+      'app.json': app,
+      'data.json': {
+        Parameters: { ...Parameters, Topic: { Type: 'String' } },
+        Resources: { ...DATA.Resources, Uploads: bucket({ Tags: Tags({ Ref: 'Topic' }) }) },
+      },
+    })
+    expect(rowsOf(await project.ok('deploy --dry-run --json'))).toEqual(['app move Files', 'data move Uploads'])
+    await project.ok('deploy --yes')
+    expect((await resourcesOf(project, 'data')).Uploads).toBe(id)
+  })
+
+  it('does not take a resource for new while a refactor has it in neither stack', async () => {
+    const { aws, project } = await deployed({ 'app.json': DATA })
+    const { id } = (await project.ok('describe app --json')).json
+    aws.on('ListStackRefactors', () => ({ StackRefactorSummaries: [{ StackRefactorId: 'one' }] }))
+    aws.on('DescribeStackRefactor', () => ({ StackIds: [id] }))
+    expect(errorOf(await project.write(AFTER).run('deploy --yes --json')).code).toBe('STACK_BUSY')
+  })
 
   it('is not covered by a saved plan that lacks it', async () => {
     const { aws, project } = await deployed()

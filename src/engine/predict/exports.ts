@@ -49,6 +49,8 @@ export async function checkExports(
       else if (!after?.exports.has(name)) problems.push(...(await missingExport(member, name, neighbours(), changes)))
     }
     for (const change of changes.get(member) ?? []) {
+      // A refactor hands an export over together with its resource.
+      if (neighbours().some((other) => other.after?.exports.has(change.name) && sharesMove(other.plan, plan))) continue
       for (const importer of (await optionally(context, (provider) => provider.listImporters?.(change.name))) ?? []) {
         const other = [member, ...neighbours()].find(
           ({ stack }) => stack && stacksOf(stack).some(({ name }) => name === importer),
@@ -82,6 +84,10 @@ async function exportChanges({ context, stack, after }: PlannedStack): Promise<E
     if (!output) return after?.isInDoubt ? [] : [{ name, fate: 'removed' }]
     return output.willChange && output.current !== undefined ? [{ name, fate: 'changed' }] : []
   })
+}
+
+function sharesMove(a: StackPlan, b: StackPlan): boolean {
+  return a.changes.some(({ from }) => from !== undefined && b.changes.some((change) => change.from === from))
 }
 
 function isSamePlace(a: StackPlan, b: StackPlan): boolean {

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { formatAddress, type ResourceMove } from '../../providers/refactor.ts'
 import type { StackResource, StackTree } from '../../providers/stack.ts'
 import { defined, isRecord, listOf, mapDefined, mapValues, own, walk } from '../../support/data.ts'
-import { MASK, type Resource, type Template, transformsOf } from '../../template/document.ts'
+import { MASK, type Output, outputsOf, type Resource, type Template, transformsOf } from '../../template/document.ts'
 import { callOf, splitAttribute } from '../../template/functions.ts'
 import { referencesIn } from '../../template/references.ts'
 import { withResourcesRenamed } from '../../template/rename.ts'
@@ -29,6 +29,7 @@ export function refactoredTemplate(
   stackName: string,
   stacks: ReadonlyMap<string, RefactoredStack>,
   moves: readonly PendingMove[],
+  local: Template,
 ): { template: Template; obstacles: string[] } {
   const target = stacks.get(stackName) as RefactoredStack
   const obstacles: string[] = []
@@ -38,7 +39,12 @@ export function refactoredTemplate(
       (outgoing.find(({ from }) => from.logicalId === id)?.to.stackName ?? name) === stackName
     const arriving = outgoing.filter(({ to }) => to.stackName === stackName)
     for (const move of arriving) obstacles.push(...obstaclesTo(move, origin, target))
-    const part = partOf(name, origin, endsHere, name === stackName, obstacles)
+    const sections = name === stackName ? origin.deployed.template : {}
+    const part = {
+      ...sections,
+      Resources: resourcesAfter(name, origin, endsHere, obstacles),
+      Outputs: outputsAfter(origin, endsHere, name === stackName, local),
+    }
     return [
       name,
       withResourcesRenamed(part, new Map(arriving.map(({ from, to }) => [from.logicalId, to.logicalId]))),
@@ -52,17 +58,18 @@ export function refactoredTemplate(
     obstacles.push(
       `${stackName} would be left empty, which CloudFormation refuses. First deploy a placeholder in it, such as an AWS::CloudFormation::WaitConditionHandle.`,
     )
-  return { template: { ...new Map(parts).get(stackName), Resources }, obstacles }
+  const { Outputs: kept, ...sections } = new Map(parts).get(stackName) as Template
+  const Outputs = Object.assign({}, ...parts.map(([, part]) => part.Outputs), kept)
+  return { template: { ...sections, Resources, ...(Object.keys(Outputs).length > 0 && { Outputs }) }, obstacles }
 }
 
-/** The resources of one stack that end up in the target stack. The target's own part has the other sections too. */
-function partOf(
+/** The resources of one stack that end up in the target stack. */
+function resourcesAfter(
   name: string,
   { stack, deployed: { template } }: RefactoredStack,
   endsHere: (id: string) => boolean,
-  isTarget: boolean,
   obstacles: string[],
-): Template {
+): Template['Resources'] {
   const isElsewhere = (id: string): boolean => own(template.Resources, id) !== undefined && !endsHere(id)
   const deployedValue = (id: string, attribute: string | undefined): string | undefined => {
     if (attribute === undefined)
@@ -74,7 +81,7 @@ function partOf(
       ) ?? []
     return own(stack?.outputs, output)
   }
-  const Resources = mapDefined(template.Resources, (resource, user) => {
+  return mapDefined(template.Resources, (resource, user) => {
     if (!endsHere(user)) return undefined
     const { DependsOn, ...rest } = withValues(resource, (id, attribute) => {
       if (!isElsewhere(id)) return undefined
@@ -92,15 +99,34 @@ function partOf(
       ...defined({ DependsOn: isWhole ? DependsOn : needs.length > 0 ? needs : undefined }),
     } as Resource
   })
-  if (!isTarget) return { Resources }
-  // An output keeps its value, and with that its export, until the update that follows the move.
-  const Outputs = mapDefined(template.Outputs ?? {}, (output, key) => {
-    if (!referencesIn(output.Value).some(({ target }) => isElsewhere(target))) return output
+}
+
+/**
+ * The outputs of one stack that end up in the target stack, whose files are `local`. An export that the files move with
+ * its resource has to move in the refactor, because no update can give up an export that another stack imports. Any
+ * other output stays, and keeps its value until the update that follows.
+ */
+function outputsAfter(
+  { stack, deployed: { template } }: RefactoredStack,
+  endsHere: (id: string) => boolean,
+  isTarget: boolean,
+  local: Template,
+): Record<string, Output> {
+  const entries = outputsOf(template).flatMap(([key, output]): [string, Output][] => {
+    const targets = referencesIn(output.Value).map(({ target }) => target)
+    const resources = targets.filter((id) => own(template.Resources, id))
+    const name = output.Export?.Name
+    const canMove = typeof name === 'string' && !output.Condition && resources.length === targets.length
+    const [localKey] = outputsOf(local).find(([, { Export }]) => Export?.Name === name) ?? []
+    if (!isTarget)
+      return canMove && localKey && resources.length > 0 && resources.every(endsHere) ? [[localKey, output]] : []
+    if (resources.every(endsHere)) return [[key, output]]
     const Value = own(stack?.outputs, key)
-    return Value === undefined ? undefined : { ...output, Value }
+    return Value === undefined || (canMove && !localKey && !resources.some(endsHere))
+      ? []
+      : [[key, { ...output, Value }]]
   })
-  const { Outputs: _, ...sections } = template
-  return { ...sections, Resources, ...(Object.keys(Outputs).length > 0 && { Outputs }) }
+  return Object.fromEntries(entries)
 }
 
 /** Replaces each `Ref`, `Fn::GetAtt` and `Fn::Sub` variable for which `lookUp` has a value. */

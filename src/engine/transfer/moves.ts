@@ -66,7 +66,7 @@ export async function resolveMoves(context: Context, compiled: CompiledStack): P
       `${stackName} has a stack policy. CloudFormation refactors no such stack, and never removes a policy. ${BY_IMPORT}`,
     )
   if (problems.length > 0) throw refusal(problems)
-  const { template, obstacles } = refactoredTemplate(stackName, involved, moves)
+  const { template, obstacles } = refactoredTemplate(stackName, involved, moves, tree.template)
   if (obstacles.length > 0) throw refusal(obstacles)
 
   const leaves = ({ logicalId }: StackResource): boolean =>

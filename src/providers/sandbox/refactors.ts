@@ -11,7 +11,14 @@ import { type CallContext, page, requireStack } from './context.ts'
 import { DesiredStack } from './desired-stack.ts'
 import { invalid, ServiceError } from './errors.ts'
 import { bodyIn, checkUpdatable } from './stack-writes.ts'
-import { findStack, type RefactorRecord, type ResourceRecord, type StackRecord, statusAt } from './state.ts'
+import {
+  findStack,
+  importersOf,
+  type RefactorRecord,
+  type ResourceRecord,
+  type StackRecord,
+  statusAt,
+} from './state.ts'
 import { Timeline } from './timeline.ts'
 import { parseAndValidate } from './validation.ts'
 
@@ -146,7 +153,15 @@ function applyRefactor(context: CallContext, { mappings, stacks }: RefactorRecor
     if (own(stack.resources, logicalId)) throw new Error(`Resource ${logicalId} already exists in stack ${stack.name}`)
     stack.resources[logicalId] = record
   }
+  const exportsOf = (): string[] =>
+    stacks.flatMap(({ id }) => requireStack(context, id).revision.outputs.flatMap(({ exportName }) => exportName ?? []))
+  const exported = exportsOf()
   for (const { id, body } of stacks) installTemplate(context, requireStack(context, id), body)
+  const remaining = exportsOf()
+  const lost = exported.find((name) => !remaining.includes(name) && importersOf(context.state, name).length > 0)
+  if (lost) throw new Error(`Cannot delete export ${lost} as it is in use`)
+  const doubled = remaining.find((name, index) => remaining.indexOf(name) !== index)
+  if (doubled) throw new Error(`Export with name ${doubled} is already exported`)
   return arrivals
 }
 
