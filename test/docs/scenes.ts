@@ -87,7 +87,8 @@ export const SCENES: Record<string, Scene> = {
     },
     notRun: { 'sfn create web --file heat': NEEDS_HEAT },
   },
-  'docs/architecture.md': { notRun: { 'settings →': 'It is a diagram.' } },
+  'docs/api.md': { notRun: { 'import { openProject': 'test/api/open-project.test.ts runs these calls.' } },
+  'docs/architecture.md': { notRun: { 'resolve →': 'It is a diagram.' } },
   'docs/blocks.md': {
     async end(project) {
       const { AWSTemplateFormatVersion, Resources } = await printed(project, 'audited-service')
