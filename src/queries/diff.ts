@@ -1,4 +1,4 @@
-import type { Changes } from '../changes/change.ts'
+import { type Changes, isEmpty } from '../changes/change.ts'
 import type { StackPlan } from '../changes/plan.ts'
 import { rawDiff } from '../changes/raw-diff.ts'
 import { optionRows } from '../changes/report.ts'
@@ -24,6 +24,7 @@ import { requireStack } from '../providers/stack-tree.ts'
 import { DELETED, FAILED_CREATION, isInProgress, UNDER_REVIEW } from '../providers/status.ts'
 import { defined } from '../support/data.ts'
 import { checkIsCloudFormation } from '../template/cloudformation-only.ts'
+import { withUpstreamNotes } from './upstream-notes.ts'
 
 export interface MissingStack {
   readonly name: string
@@ -70,11 +71,12 @@ export async function diffStack(context: Context, nameOrId: string, flags: DiffF
 }
 
 /** Compares each of the project's stacks with its files, and asks nothing. */
-export function diffProject(context: Context, flags: DiffFlags): Promise<(Difference | MissingStack)[]> {
-  return forEachStack(context, projectStacks(context), async (own, name) => {
+export async function diffProject(context: Context, flags: DiffFlags): Promise<(Difference | MissingStack)[]> {
+  const stacks = await forEachStack(context, projectStacks(context), async (own, name) => {
     checkFlagsApply(own)
     const stack = await (await own.provider()).findStack(name)
     const isMissing = !stack || [DELETED, FAILED_CREATION, UNDER_REVIEW].includes(stack.status)
     return isMissing ? { name, missing: true as const } : diffStack(own, name, { ...flags, defaults: true })
   })
+  return withUpstreamNotes(context.settings, stacks, (stack) => 'missing' in stack || !isEmpty(stack))
 }

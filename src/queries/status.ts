@@ -19,6 +19,7 @@ import { DELETED, isFailure, isRollback, UNDER_REVIEW, wayOut } from '../provide
 import { own } from '../support/data.ts'
 import { asSfnError } from '../support/errors.ts'
 import { oneLine } from '../ui/text.ts'
+import { withUpstreamNotes } from './upstream-notes.ts'
 
 export interface Standing extends Outcome<'missing' | 'current' | 'changed' | 'stale' | 'orphaned'> {
   /** As the service has it. */
@@ -41,7 +42,7 @@ export async function projectStatus(context: Context, patterns: readonly string[
   const orphans = patterns.length === 0 ? await findOrphans(context) : []
   const reason = 'no entry in the settings; `sfn deploy --prune` deletes it'
   return [
-    ...entries,
+    ...withUpstreamNotes<Standing>(context.settings, entries, ({ result }) => result !== 'current'),
     ...orphans.map(({ stack: { name, status } }): Standing => ({ name, result: 'orphaned', reason, status, kept: [] })),
   ]
 }

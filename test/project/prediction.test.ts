@@ -34,6 +34,10 @@ describe('the plan of a project', () => {
     expect(alerts.parameters).toEqual([{ path: 'Label', before: '10.0.0.0/16', after: '10.1.0.0/16' }])
   })
 
+  it.each(['status', 'diff --all'])('is pointed to by %s, which sees only the outputs that exist', async (line) => {
+    expect((await (await deployed()).write(NEW_VPC).ok(line)).stdout).toContain('The changes to network may reach db')
+  })
+
   it('carries it through a nested stack', async () => {
     const parent = {
       Parameters: SUBNETS.Parameters,
