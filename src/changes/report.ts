@@ -75,7 +75,10 @@ export function changesReport(title: string, all: Shown, target?: Target): Text 
     section(
       'May change',
       columns(
-        mayChange.map(({ resource, because }) => [`? ${resource}`, styled('dim', `because of ${DOUBTS[because]}`)]),
+        mayChange.map(({ resource, because }) => [
+          `? ${resource.replace(/^\*$/, 'any resource')}`,
+          styled('dim', `because of ${DOUBTS[because]}`),
+        ]),
         '  ',
       ),
     ),
