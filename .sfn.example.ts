@@ -109,12 +109,17 @@ export default defineConfig({
     // directories: ['rules'],
     // customRules: ['custom-rules.txt'],
     // schemas: ['schemas'],
+    // include: ['aws-security'],
     // enable: ['aws', 'security'],
     // disable: ['conventions'],
     // ignore: ['W3005', { rule: 'aws', resource: 'Scratch*', file: 'legacy/**' }],
     // enforce: ['security'],
     // strict: true,
     // failOn: 'warning',
+    // severity: { W3005: 'error' },
+    // regions: ['eu-west-1', 'us-east-1'],
+    // baseline: 'lint-baseline.json',
+    // limits: { seconds: 30, megabytes: 1024 },
   },
 
   /*

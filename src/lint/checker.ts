@@ -24,10 +24,19 @@ export interface UnplacedFinding {
   readonly isFault?: boolean
 }
 
+export interface RuleDescription {
+  readonly rule: string
+  readonly severity: Severity
+  readonly summary: string
+  readonly reason?: string | undefined
+  readonly fix?: string | undefined
+}
+
 /** A rule set of any format, ready to run. */
 export interface Checker {
   readonly name: string
   readonly suppressible?: boolean | undefined
+  describe(): Promise<RuleDescription[]> | RuleDescription[]
   check(subject: Subject): Promise<UnplacedFinding[]> | UnplacedFinding[]
 }
 

@@ -1,6 +1,8 @@
+import { basename } from 'node:path'
 import type { Severity } from '../settings/lint-types.ts'
 import { isRecord, own, type Path } from '../support/data.ts'
 import { resourcesOf } from '../template/document.ts'
+import type { RuleDescription } from './checker.ts'
 import { type Checker, type Subject, shown, type UnplacedFinding } from './checker.ts'
 import { readLines } from './lines.ts'
 import { foreignPattern, isTypeName } from './patterns.ts'
@@ -39,7 +41,9 @@ export function customRuleSet(name: string, text: string, file: string): Checker
           ),
         ),
     )
-  return { name, check, size: rules.length }
+  const describe = (): RuleDescription[] =>
+    rules.map(({ id, type, severity }) => ({ rule: id, severity, summary: `A rule for ${type} in ${basename(file)}.` }))
+  return { name, describe, check, size: rules.length }
 }
 
 function parseRule(text: string, line: number): CustomRule {

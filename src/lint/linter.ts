@@ -1,19 +1,24 @@
+import type { LintSettings, Severity } from '../settings/lint-types.ts'
 import { formatPath } from '../support/data.ts'
 import { messageOf, SfnError } from '../support/errors.ts'
 import { isSecret, parametersOf } from '../template/document.ts'
 import type { TemplateNode } from '../template/tree.ts'
 import { Redactor } from '../ui/redactor.ts'
+import { AWS } from './aws/rule-set.ts'
+import { type ListedRule, rulesOf } from './catalogue.ts'
+import { cfnLintIdsOf } from './cfn-lint-ids.ts'
 import { type Checker, fault, type Subject, type UnplacedFinding, uniqueBy } from './checker.ts'
 import type { Finding } from './contract.ts'
 import { displayPath } from './files.ts'
 import { evaluationFailure } from './guard/on-engine.ts'
 import type { Rules } from './load.ts'
 import { type LintTarget, subjectsOf } from './subjects.ts'
-import type { Suppressor } from './suppress.ts'
+import { isNameOf, type Suppressor } from './suppress.ts'
 
 export interface LinterOptions {
   readonly cwd: string
   readonly isSuppressed: Suppressor
+  readonly severity?: LintSettings['severity']
   /** Hides the secrets that the run knows of. */
   readonly redact: (text: string) => string
 }
@@ -21,6 +26,8 @@ export interface LinterOptions {
 export interface LintResult {
   readonly findings: readonly Finding[]
   readonly suppressed: readonly Finding[]
+  /** The findings that nothing may hide: those of an enforced set, and those which say that a check went wrong. */
+  readonly enforced: ReadonlySet<Finding>
 }
 
 /** Applies loaded rules to any number of template trees, concurrently if need be, with one engine. */
@@ -47,6 +54,16 @@ export class Linter {
     return merged(await Promise.all(checks))
   }
 
+  /** The rules that are applied, with the severities that the settings give them. */
+  async rules(): Promise<ListedRule[]> {
+    return (await rulesOf(this.#rules.checkers)).map((listed) => {
+      return {
+        ...listed,
+        severity: this.#severityFor(listed.ruleSet, listed.rule, listed.cfnLintIds) ?? listed.severity,
+      }
+    })
+  }
+
   redact(text: string): string {
     return this.#defaults.text(this.#options.redact(text))
   }
@@ -59,11 +76,24 @@ export class Linter {
     const { name, suppressible = true } = checker
     const { node } = subject
     const remarks = await findingsOf(checker, subject)
-    const isHidden = (remark: UnplacedFinding): boolean =>
-      suppressible && !remark.isFault && this.#options.isSuppressed(name, remark, node)
-    const placed = (wanted: boolean): Finding[] =>
-      remarks.filter((remark) => isHidden(remark) === wanted).map((remark) => this.#place(name, remark, node))
-    return { findings: placed(false), suppressed: placed(true) }
+    const result = { findings: [] as Finding[], suppressed: [] as Finding[], enforced: new Set<Finding>() }
+    for (const remark of remarks) {
+      const isEnforced = !suppressible || remark.isFault
+      const chosen = this.#severityFor(name, remark.rule, name === AWS ? cfnLintIdsOf(remark, node.template) : [])
+      // A check that went wrong can be made graver, but never milder.
+      const severity = chosen && (!remark.isFault || chosen === 'error') ? chosen : remark.severity
+      const finding = this.#place(name, { ...remark, severity }, node)
+      result[!isEnforced && this.#options.isSuppressed(name, remark, node) ? 'suppressed' : 'findings'].push(finding)
+      if (isEnforced) result.enforced.add(finding)
+    }
+    return result
+  }
+
+  /** The last entry that names the rule wins. */
+  #severityFor(ruleSet: string, rule: string, aliases: readonly string[]): Severity | undefined {
+    return Object.entries(this.#options.severity ?? {}).findLast(([name]) =>
+      isNameOf(name, ruleSet, rule, aliases),
+    )?.[1]
   }
 
   #place(ruleSet: string, { rule, severity, message, path }: UnplacedFinding, node: TemplateNode): Finding {
@@ -97,5 +127,6 @@ export function merged(results: readonly LintResult[]): LintResult {
   return {
     findings: tidy(results.flatMap(({ findings }) => findings)),
     suppressed: tidy(results.flatMap(({ suppressed }) => suppressed)),
+    enforced: new Set(results.flatMap(({ enforced }) => [...enforced])),
   }
 }

@@ -1,23 +1,23 @@
 import { basename, extname } from 'node:path'
 import type { LintSettings } from '../settings/lint-types.ts'
-import { isRecord, listOf } from '../support/data.ts'
+import { listOf } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
 import { hasExtension } from '../support/extensions.ts'
 import { MODULE_EXTENSIONS, type ModuleLoader } from '../support/modules.ts'
 import { didYouMean } from '../support/names.ts'
 import { placeAt } from '../support/place.ts'
 import { readText } from '../support/text.ts'
-import { parseDocument } from '../template/read.ts'
 import { AWS, awsRuleSet } from './aws/rule-set.ts'
 import type { Checker } from './checker.ts'
 import { customRuleSet } from './custom-rules.ts'
 import type { Engine } from './engine/engine.ts'
 import { DATA_EXTENSIONS, filesAt, GUARD_EXTENSIONS, requireFiles } from './files.ts'
-import { type LoadOptions, loadEngine } from './guard/load.ts'
+import { type LoadOptions, loadEngine, readSources } from './guard/load.ts'
 import { guardRuleSet } from './guard/rule-set.ts'
 import { ruleFileError } from './lines.ts'
-import { isTypeName } from './patterns.ts'
+import { readSchemas } from './schemas.ts'
 import type { Refuse } from './scripted.ts'
+import { securityRuleSet } from './security/rule-set.ts'
 
 export interface RuleSources extends LoadOptions {
   /** The lint settings, with the command's flags applied. */
@@ -27,6 +27,7 @@ export interface RuleSources extends LoadOptions {
   readonly plugins: readonly { readonly name: string; readonly ruleSets: unknown }[]
   readonly localOnly: boolean
   readonly includeInfo: boolean
+  readonly isAskedFor: (rule: string) => boolean
   readonly modules: ModuleLoader
 }
 
@@ -40,12 +41,12 @@ const NOT_RULES: RegExp = /^_|\.(?:d|test|spec)\.\w+$/
 
 /** Reads every rule set, and keeps those that the settings select. */
 export async function loadRules(sources: RuleSources): Promise<Rules> {
-  const { settings, directory, plugins, localOnly, includeInfo, modules } = sources
+  const { settings, directory, plugins, localOnly, includeInfo, isAskedFor, modules } = sources
   const [files, customFiles, schemas] = await Promise.all([
     Promise.all((settings.directories ?? []).map((name) => ruleFilesIn(name, directory))),
     requireFiles(settings.customRules ?? [], directory, ['.txt'], 'custom rules'),
     requireFiles(settings.schemas ?? [], directory, DATA_EXTENSIONS, 'schemas').then((all) =>
-      Promise.all(all.map(readSchema)),
+      Promise.all(all.map(readSchemas)).then((lists) => lists.flat()),
     ),
   ])
   const unique = [...new Set(files.flat())]
@@ -61,14 +62,19 @@ export async function loadRules(sources: RuleSources): Promise<Rules> {
     ...guardPaths.map(stemOf),
     ...[...local, ...ofPlugins].map(({ name }) => name),
   ])
-  const { engine, guardFiles } = await loadEngine(
-    guardPaths.filter((file) => isSelected(stemOf(file))),
+  const { engine, guardFiles } = loadEngine(
+    await readSources(guardPaths.filter((file) => isSelected(stemOf(file)))),
     schemas,
     sources,
   )
-  const aws = awsRuleSet(engine, { projectTypes: new Set(schemas.map(({ typeName }) => typeName)), includeInfo })
+  const aws = awsRuleSet(engine, {
+    projectTypes: new Set(schemas.map(({ typeName }) => typeName)),
+    includeInfo,
+    isAskedFor,
+  })
+  const isIncluded = [settings.include, settings.enable, settings.enforce].flat().includes(securityRuleSet.name)
   const all = [
-    ...(localOnly ? [] : [aws, ...ofPlugins]),
+    ...(localOnly ? [] : [aws, ...(isIncluded ? [securityRuleSet] : []), ...ofPlugins]),
     ...local,
     ...guardFiles.map((file) => guardRuleSet(stemOf(file.file), file)),
   ]
@@ -89,9 +95,12 @@ function selection(
   { enable, disable = [], enforce = [] }: LintSettings,
   known: readonly string[],
 ): (name: string) => boolean {
-  const unknown = [...(enable ?? []), ...disable, ...enforce].find((name) => !known.includes(name))
+  const all = [...known, securityRuleSet.name]
+  const unknown = [...(enable ?? []), ...disable, ...enforce].find((name) => !all.includes(name))
   if (unknown === undefined) return (name) => (!enable?.length || enable.includes(name)) && !disable.includes(name)
-  const fix = didYouMean(unknown, known) ?? `The rule sets are ${[...new Set(known)].join(', ')}.`
+  const fix =
+    didYouMean(unknown, all) ??
+    `The rule sets are ${[...new Set(known)].join(', ')}. lint.include adds ${securityRuleSet.name}.`
   throw badInput('RULE_SET_UNKNOWN', `There is no rule set named ${unknown}.`, fix)
 }
 
@@ -132,12 +141,4 @@ async function fromCustomRules(file: string): Promise<Checker[]> {
   const ruleSet = customRuleSet(stemOf(file), await readText(file), file)
   if (ruleSet.size === 0) throw badInput('NO_RULES', `There are no rules in ${file}.`)
   return [ruleSet]
-}
-
-async function readSchema(file: string): Promise<{ file: string; typeName: string; schema: string }> {
-  const { value, locate } = parseDocument(await readText(file), file, 'settings')
-  if (isRecord(value) && isTypeName(value.typeName)) {
-    return { file, typeName: value.typeName, schema: JSON.stringify(value) }
-  }
-  throw ruleFileError(locate([]), 'a resource schema needs a typeName, such as AWS::S3::Bucket.')
 }

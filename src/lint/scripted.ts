@@ -34,6 +34,12 @@ export function scriptedRuleSet(written: unknown, refuse: Refuse): Checker {
   return {
     name,
     suppressible,
+    describe: () =>
+      Object.entries(byName).map(([rule, { severity = 'error', failMessage }]) => ({
+        rule,
+        severity,
+        summary: failMessage,
+      })),
     async check({ node, values, region }: Subject): Promise<UnplacedFinding[]> {
       // Each rule gets a copy of the template, so that no rule can change what is deployed or what the next rule sees.
       const remarks = rules.map((run) => run(structuredClone(node.template), { parameters: { ...values }, region }))

@@ -3,16 +3,34 @@ import picomatch from 'picomatch'
 import type { LintSettings } from '../settings/lint-types.ts'
 import { isRecord, listOf, own } from '../support/data.ts'
 import type { TemplateNode } from '../template/tree.ts'
+import { AWS } from './aws/rule-set.ts'
+import { cfnLintIdsOf } from './cfn-lint-ids.ts'
 import type { UnplacedFinding } from './checker.ts'
 
 export type Suppressor = (ruleSet: string, remark: UnplacedFinding, node: TemplateNode) => boolean
 
+/** cfn-lint's IDs or their beginnings, such as `W` or `E30`. */
+export interface CheckLists {
+  readonly ignoreChecks: readonly string[]
+  /** Nothing hides these checks. */
+  readonly mandatoryChecks: readonly string[]
+}
+
 /** Makes a test of whether the settings, the template's `Metadata` or the resource's `Metadata` hide a finding. */
-export function suppressor({ ignore = [] }: LintSettings, directory: string): Suppressor {
+export function suppressor({ ignore = [] }: LintSettings, directory: string, checks: CheckLists): Suppressor {
   const suppressions = ignore.map((entry) => (typeof entry === 'string' ? { rule: entry } : entry))
-  return (ruleSet, { rule, path }, { template, file }) => {
+  return (ruleSet, finding, { template, file }) => {
+    const { rule, path, severity } = finding
     const id = path[0] === 'Resources' && typeof path[1] === 'string' ? path[1] : undefined
-    const namesRule = (pattern: string): boolean => [rule, ruleSet, `${ruleSet}/${rule}`].some(wildcard(pattern))
+    const aliases = ruleSet === AWS ? cfnLintIdsOf(finding, template) : []
+    const namesRule = (pattern: string): boolean => isNameOf(pattern, ruleSet, rule, aliases)
+    // A warning that is an error here is an error in cfn-lint too, so ignoring `W` does not hide it.
+    const ids = [rule, ...aliases].filter(
+      (name) => /^[FEWI]\d{4}$/.test(name) && !(severity === 'error' && name[0] === 'W'),
+    )
+    const namesCheck = (check: string): boolean =>
+      check === rule || (check !== '' && ids.some((name) => name.startsWith(check)))
+    if (checks.mandatoryChecks.some(namesCheck)) return false
     const isInFile = (glob: string): boolean =>
       picomatch.isMatch(relative(directory, file).replaceAll(sep, '/'), glob, { dot: true })
     const bySettings = suppressions.some(
@@ -23,10 +41,21 @@ export function suppressor({ ignore = [] }: LintSettings, directory: string): Su
     )
     const byMetadata = (metadata: unknown): boolean =>
       textsAt(metadata, 'sfn', 'lint', 'ignore').some(namesRule) ||
-      textsAt(metadata, 'cfn-lint', 'config', 'ignore_checks').some((check) => isIgnoredCheck(check, rule))
+      textsAt(metadata, 'cfn-lint', 'config', 'ignore_checks').some(namesCheck)
     const resource = id === undefined ? undefined : own(template.Resources, id)
-    return bySettings || byMetadata(template.Metadata) || byMetadata(resource?.Metadata)
+    return (
+      bySettings ||
+      checks.ignoreChecks.some(namesCheck) ||
+      byMetadata(template.Metadata) ||
+      byMetadata(resource?.Metadata)
+    )
   }
+}
+
+/** Whether a name in the settings stands for a rule. `aliases` are the rule's IDs in cfn-lint. */
+export function isNameOf(pattern: string, ruleSet: string, rule: string, aliases: readonly string[]): boolean {
+  const isAlias = aliases.some((alias) => pattern === alias || pattern === `${ruleSet}/${alias}`)
+  return isAlias || [rule, ruleSet, `${ruleSet}/${rule}`].some(wildcard(pattern))
 }
 
 /** Each piece between two stars matches at its first occurrence only, so a pattern with many stars cannot backtrack. */
@@ -41,24 +70,4 @@ function wildcard(pattern: string): (text: string) => boolean {
 function textsAt(metadata: unknown, ...keys: string[]): string[] {
   const found = keys.reduce((value, key) => (isRecord(value) ? own(value, key) : undefined), metadata)
   return listOf(found).filter((item) => typeof item === 'string')
-}
-
-/** The cfn-lint IDs of the checks that the engine numbers differently, other than by writing F for E. */
-const CFN_LINT_IDS: Readonly<Record<string, readonly string[]>> = {
-  W3030: ['E3030'],
-  E9004: ['E1010'],
-  F0005: ['E1001'],
-  F0018: ['E3036'],
-  F1010: ['E1020'],
-  F1012: ['E1011'],
-  F1018: ['E1019'],
-  F1020: ['E1010', 'E1020'],
-  F2012: ['E2015'],
-  F3016: ['E3035'],
-}
-
-/** cfn-lint also accepts a prefix of an ID, such as `W` or `E30`. */
-function isIgnoredCheck(check: string, rule: string): boolean {
-  if (check === '' || !/^[FEWI]\d{4}$/.test(rule)) return false
-  return [rule, rule.replace(/^F/, 'E'), ...(own(CFN_LINT_IDS, rule) ?? [])].some((id) => id.startsWith(check))
 }

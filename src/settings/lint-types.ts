@@ -11,6 +11,12 @@ export interface Suppression {
   file?: string
 }
 
+/** What the engine may spend on one template. */
+export interface LintLimits {
+  seconds?: number
+  megabytes?: number
+}
+
 export interface LintSettings {
   /** Folders of rule files. */
   directories?: string[]
@@ -18,6 +24,8 @@ export interface LintSettings {
   customRules?: string[]
   /** Resource schemas, or folders of them, that add to the built-in schemas or tighten them. */
   schemas?: string[]
+  /** Built-in rule sets to apply besides `aws`. */
+  include?: 'aws-security'[]
   /** The only rule sets to apply. */
   enable?: string[]
   disable?: string[]
@@ -28,4 +36,11 @@ export interface LintSettings {
   /** Makes a one-line Guard rule fail where its property is missing. */
   strict?: boolean
   failOn?: Severity | 'never'
+  /** The severity to report a rule with, by any name that `ignore` takes. */
+  severity?: Record<string, Severity>
+  /** The regions that `sfn lint` checks each template for. */
+  regions?: string[]
+  /** The file of accepted findings. */
+  baseline?: string
+  limits?: LintLimits
 }

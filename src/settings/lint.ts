@@ -1,6 +1,6 @@
 import * as z from 'zod/mini'
 import { SEVERITIES } from './lint-types.ts'
-import { name, names, oneOrMore, section } from './shapes.ts'
+import { mapOf, name, names, oneOrMore, section } from './shapes.ts'
 
 const suppression: z.ZodMiniType = z.pipe(
   z.transform((value: unknown) => (typeof value === 'string' ? { rule: value } : value)),
@@ -13,10 +13,15 @@ export const lintSection: z.ZodMiniType = section({
   directories: names,
   customRules: names,
   schemas: names,
+  include: oneOrMore(z.enum(['aws-security'])),
   enable: names,
   disable: names,
   enforce: names,
   ignore: oneOrMore(suppression),
   strict: z.boolean(),
   failOn: z.enum([...SEVERITIES, 'never']),
+  severity: mapOf(z.enum(SEVERITIES)),
+  regions: names,
+  baseline: name,
+  limits: section({ seconds: z.number().check(z.positive()), megabytes: z.number().check(z.positive()) }),
 })

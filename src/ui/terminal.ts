@@ -52,6 +52,10 @@ export class Terminal implements Ui {
     if (env.NO_COLOR) delete env.FORCE_COLOR
   }
 
+  get stdin(): Streams['stdin'] {
+    return this.#streams.stdin
+  }
+
   get interactive(): boolean {
     return Boolean(this.#streams.stdin.isTTY && this.#streams.stderr.isTTY)
   }

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { globSync } from 'tinyglobby'
+import { withSwitches } from '../lint/switches.ts'
 import { CORPUS, cfnLintPath } from '../services/lint/tools.ts'
 import { OFFLINE } from '../support/environment.ts'
 import { compare, SFN, scratch, target } from './support/measure.ts'
@@ -11,7 +12,7 @@ const ONE = 'AutoScaling/AutoScalingMultiAZWithNotifications.yaml'
 export default async function lint() {
   if (!existsSync(CORPUS)) return console.log(`Skipped: there is no corpus at ${CORPUS}.`)
   const text = readFileSync(join(CORPUS, ONE), 'utf8')
-  const { cwd, env } = scratch({ 'same.yaml': text })
+  const { cwd, env } = scratch({ 'same.yaml': text, 'switches.json': JSON.stringify(withSwitches(40)) })
   const job = (command: string[], prepare?: (round: number) => unknown) => ({
     command,
     cwd,
@@ -27,6 +28,7 @@ export default async function lint() {
     'sfn lint, unchanged': job([...SFN, 'lint', 'same.yaml']),
     'sfn lint, changed': job([...SFN, 'lint', 'changed.yaml'], edit),
     'sfn lint, --no-cache': job([...SFN, 'lint', 'same.yaml', '--no-cache']),
+    'sfn lint, 40 switches, --no-cache': job([...SFN, 'lint', 'switches.json', '--no-cache']),
   })
   const files = globSync('**/*.{json,yaml}', { cwd: CORPUS, absolute: true })
   console.log(`The corpus has ${files.length} templates.`)
@@ -44,6 +46,7 @@ export default async function lint() {
   target('corpus / cfn-lint', all['sfn lint, corpus, empty cache'].seconds / all['cfn-lint, corpus'].seconds, 0.25)
   target('one unchanged template / cfn-lint', one['sfn lint, unchanged'].seconds / peer, 0.25)
   target('one changed template / cfn-lint', one['sfn lint, changed'].seconds / peer, 1)
+  target('40 parameters in one Fn::Sub, seconds', one['sfn lint, 40 switches, --no-cache'].seconds, 5)
   const ours = Object.entries({ ...one, ...all }).filter(([name]) => name.startsWith('sfn'))
   target('peak memory, MB', Math.max(...ours.map(([, { megabytes }]) => megabytes)), 500)
 }

@@ -79,7 +79,12 @@ export class Project {
    */
   async run(
     line: CommandLine,
-    options: { env?: Env; answer?: 'y' | 'n'; onOutput?: (stderr: string, interrupt: () => void) => void } = {},
+    options: {
+      env?: Env
+      stdin?: string
+      answer?: 'y' | 'n'
+      onOutput?: (stderr: string, interrupt: () => void) => void
+    } = {},
   ) {
     const controller = new AbortController()
     const streams = { stdin: new PassThrough(), stdout: new PassThrough(), stderr: new PassThrough() }
@@ -90,6 +95,7 @@ export class Project {
         options.onOutput?.(text.stderr, () => controller.abort())
       })
     }
+    if (options.stdin !== undefined) streams.stdin.end(options.stdin)
     if (options.answer) {
       // A prompt ends its output stream, which the stderr of a process ignores.
       for (const stream of [streams.stdin, streams.stderr]) Object.assign(stream, { isTTY: true, end: () => stream })

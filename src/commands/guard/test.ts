@@ -1,5 +1,4 @@
 import { Flags } from '@oclif/core'
-import { EXIT } from '../../support/errors.ts'
 import { type Input, type Result, SfnCommand } from '../shared/command.ts'
 import { ENGINE_FLAGS } from '../shared/engine-flags.ts'
 import { inFormat, OUTPUT_FORMAT_FLAG } from '../shared/guard-output.ts'
@@ -25,11 +24,16 @@ export default class GuardTest extends SfnCommand {
       import('../../queries/lint/guard.ts'),
       import('../../lint/report/guard.ts'),
     ])
-    const { results, hasFailed } = await runCheck(this.runtime, { command: 'guard', flags }, (context) =>
+    const { results, errors, exitCode } = await runCheck(this.runtime, { command: 'guard', flags }, (context) =>
       testRules(context, flags),
     )
-    const json = { results }
-    const text = await inFormat(flags.outputFormat, { json, text: testText(results), suites: testSuites(results) })
-    return { json, text, exitCode: hasFailed ? EXIT.failed : EXIT.done }
+    for (const { testFile, message } of errors) this.runtime.terminal.info(`Error: ${testFile} was not run. ${message}`)
+    const json = { results, errors }
+    const unrun = errors.map(({ testFile, message }) => ({
+      name: testFile,
+      cases: [{ name: 'run', failure: message }],
+    }))
+    const forms = { json, text: testText(results), suites: [...testSuites(results), ...unrun] }
+    return { json, text: await inFormat(flags.outputFormat, forms), exitCode }
   }
 }

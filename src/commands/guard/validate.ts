@@ -1,5 +1,6 @@
 import { Flags } from '@oclif/core'
 import { STATUSES } from '../../lint/guard/verdict.ts'
+import { badInput } from '../../support/errors.ts'
 import { type Input, type Result, SfnCommand } from '../shared/command.ts'
 import { ENGINE_FLAGS } from '../shared/engine-flags.ts'
 import { commaList } from '../shared/flags.ts'
@@ -15,8 +16,8 @@ export default class GuardValidate extends SfnCommand {
     'sfn guard validate -r s3.guard -d items -S all',
   ]
   static override flags = {
-    rules: Flags.string({ ...paths, char: 'r', required: true, summary: 'Rule files, folders or globs.' }),
-    data: Flags.string({ ...paths, char: 'd', required: true, summary: 'Data files, folders or globs.' }),
+    rules: Flags.string({ ...paths, char: 'r', summary: 'Rule files, folders or globs.' }),
+    data: Flags.string({ ...paths, char: 'd', summary: 'Data files, folders or globs. By default, stdin.' }),
     'input-parameters': Flags.string({ ...paths, char: 'i', summary: 'Files whose keys are added to each data file.' }),
     'show-summary': commaList({
       char: 'S',
@@ -27,11 +28,40 @@ export default class GuardValidate extends SfnCommand {
       char: 't',
       summary: 'Accepted for scripts written for cfn-guard. Templates are recognised without it.',
     }),
+    payload: Flags.boolean({
+      char: 'P',
+      exclusive: ['rules', 'data', 'alphabetical', 'last-modified'],
+      summary: 'Read {"rules": […], "data": […]} from stdin.',
+    }),
+    alphabetical: Flags.boolean({ char: 'a', exclusive: ['last-modified'], summary: 'Order the data files by name.' }),
+    'last-modified': Flags.boolean({ char: 'm', summary: 'Order the data files by their last change, oldest first.' }),
+    'show-clause-failures': Flags.boolean({
+      char: 's',
+      summary: 'Accepted for scripts written for cfn-guard. Failures are always shown.',
+    }),
+    verbose: Flags.boolean({ char: 'v', summary: 'List every rule, as --show-summary all does.' }),
+    'print-json': Flags.boolean({
+      char: 'p',
+      exclusive: ['output-format'],
+      summary: 'The same as --output-format json.',
+    }),
+    structured: Flags.boolean({
+      char: 'z',
+      exclusive: ['verbose', 'print-json'],
+      summary: 'Print one document: JSON, unless --output-format names another.',
+    }),
     ...OUTPUT_FORMAT_FLAG,
     ...ENGINE_FLAGS,
   }
 
   protected async execute({ flags }: Input<typeof GuardValidate>): Promise<Result> {
+    if (
+      flags.structured &&
+      (flags.outputFormat === 'single-line-summary' || flags.showSummary?.some((kind) => kind !== 'none'))
+    ) {
+      throw badInput('USAGE', '--structured prints no summary.', 'Use it with -o json, yaml or junit, and -S none.')
+    }
+    const format = flags.outputFormat ?? (flags.structured || flags.printJson ? 'json' : undefined)
     const [{ runCheck }, { validateData }, { validationSuites, validationText }] = await Promise.all([
       import('../../queries/lint/check.ts'),
       import('../../queries/lint/guard.ts'),
@@ -41,11 +71,11 @@ export default class GuardValidate extends SfnCommand {
       validateData(context, flags),
     )
     for (const { data, message } of errors) this.runtime.terminal.info(`Error: ${data} was not judged. ${message}`)
-    const summary: readonly string[] = flags.showSummary ?? ['fail']
+    const summary: readonly string[] = flags.verbose ? ['all'] : (flags.showSummary ?? ['fail'])
     const shown = STATUSES.filter((status) => summary.includes('all') || summary.includes(status.toLowerCase()))
     const json = { results, errors }
     const unjudged = errors.map(({ data, message }) => ({ name: data, cases: [{ name: 'judged', failure: message }] }))
     const forms = { json, text: validationText(results, shown), suites: [...validationSuites(results), ...unjudged] }
-    return { json, text: await inFormat(flags.outputFormat, forms), exitCode }
+    return { json, text: await inFormat(format, forms), exitCode }
   }
 }

@@ -3,7 +3,7 @@ import type { Template } from '../../template/document.ts'
 import { callOf } from '../../template/functions.ts'
 import type { Diagnostic } from '../engine/protocol.ts'
 
-export function isError({ severity }: Diagnostic): boolean {
+export function isError({ severity }: Pick<Diagnostic, 'severity'>): boolean {
   return severity === 'FATAL' || severity === 'ERROR'
 }
 

@@ -11,10 +11,11 @@ import { referencesIn } from '../../template/references.ts'
 import type { Subject } from '../checker.ts'
 import type { Diagnostic } from '../engine/protocol.ts'
 import { type Site, siteOf } from './diagnostics.ts'
-import { declareSuppliedNames } from './stand-ins.ts'
+import { conditionsOfItems } from './refutations.ts'
+import { declareSuppliedNames, replaceComputedAttributes } from './stand-ins.ts'
 import { evaluatorWith, rulesOut } from './values.ts'
 
-// This file holds every correction of the validation engine. No correction drops a finding by its rule ID.
+// The corrections that change what the engine is shown. `refutations.ts` holds those that judge what it reports.
 
 export type Judge = (template: Template) => Promise<readonly Diagnostic[]>
 
@@ -41,6 +42,7 @@ export function preparedForEngine({ node, supplied }: Subject): Template {
     if (Array.isArray(macros) && macros.length > 0 && macros.every(isRecord)) value['Fn::Transform'] = macros[0]
   })
   declareSuppliedNames(template)
+  replaceComputedAttributes(template)
   return template
 }
 
@@ -102,6 +104,8 @@ function isSameDiagnostic(first: Diagnostic, second: Diagnostic): boolean {
  * share.
  */
 function conditionsOn({ ruleId }: Diagnostic, { path, conditions }: Site, template: Template): Conditions {
+  // The engine names the conditions of one pair of duplicates only, and would find the next pair when asked again.
+  if (ruleId === 'F3037') return new Map([...conditionsOfItems(template, path), ...conditions])
   if (path[0] !== 'Parameters' || !/^W103\d$/.test(ruleId)) return conditions
   const users = resourcesOf(template).filter(([, user]) => referencesIn(user).some(({ target }) => target === path[1]))
   const [shared, ...others] = new Set(users.map(([, { Condition }]) => Condition))

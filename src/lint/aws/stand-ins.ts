@@ -1,5 +1,6 @@
 import { eachMap, isRecord, listOf, own, type Path } from '../../support/data.ts'
 import { moduleSupplying, modulesOf, outputsOf, resourcesOf, type Template } from '../../template/document.ts'
+import { callOf } from '../../template/functions.ts'
 import { referencesIn, referencesOf } from '../../template/references.ts'
 
 /** The engine runs these transforms itself, so it knows which names they supply. */
@@ -42,14 +43,27 @@ export function declareSuppliedNames(template: Template): void {
   }
 }
 
-/** Whether a finding is about something that `declareSuppliedNames` added to a copy of `written`. */
+/** The engine takes an `Fn::GetAtt` whose attribute is a `Ref` for a plain map, so it is shown an attribute of any type. */
+export function replaceComputedAttributes(template: Template): void {
+  const standIn = 'ComputedAttributeStandIn'
+  eachMap(template, (map) => {
+    const [target, attribute] = listOf(map['Fn::GetAtt'])
+    const name = callOf(attribute)
+    if (name?.name !== 'Ref' || !own(template.Parameters, String(name.argument))) return
+    if (!own(template.Resources, String(target))) return
+    map['Fn::GetAtt'] = [standIn, 'Value']
+    template.Resources[standIn] = RESOURCE
+  })
+}
+
+/** Whether a finding is about something that was added to a copy of `written`. */
 export function isAboutStandIn([section, name]: Path, preparedForEngine: Template, written: Template): boolean {
   if (name === undefined || (section !== 'Resources' && section !== 'Conditions')) return false
   return own(preparedForEngine[section], `${name}`) !== undefined && own(written[section], `${name}`) === undefined
 }
 
 /** A macro deeper than a section can only change the value that it is in. */
-function hasSectionMacro(template: Template): boolean {
+export function hasSectionMacro(template: Template): boolean {
   const holders = [template, ...Object.values(template)].filter(isRecord)
   return (
     listOf(template.Transform).some((name) => !MODELLED.includes(name)) || holders.some((map) => 'Fn::Transform' in map)

@@ -7,7 +7,7 @@ import type { EngineRequest, EngineRules, Report } from './protocol.ts'
 
 const FORMAT = 1
 /** A snapshot takes about 150 MB, and there is one for each set of rules. */
-const KEPT = { snapshots: 3, reports: 5000 } as const
+const KEPT = { snapshots: 2, reports: 5000 } as const
 
 function digest(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex')

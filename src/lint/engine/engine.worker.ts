@@ -2,7 +2,7 @@ import { setFlagsFromString } from 'node:v8'
 import { parentPort, workerData } from 'node:worker_threads'
 import type { Engine } from '@aws/cloudformation-validate'
 import { messageOf } from '../../support/errors.ts'
-import type { Diagnostic, EngineRequest, EngineResponse, Report, Start } from './protocol.ts'
+import { BEGUN, type Diagnostic, type EngineRequest, type EngineResponse, type Report, type Start } from './protocol.ts'
 import { startFromSnapshot } from './snapshot.ts'
 
 // V8 is told to put off optimising the engine, which takes more time and memory than the faster code saves.
@@ -25,6 +25,8 @@ function answer(request: EngineRequest): EngineResponse {
       guardRules: [...rules.guard],
       schemaValidatorConfig: { additionalSchemas: rules.schemas.map(({ schema }) => ({ schema })) },
     })
+    if (request.of === 'catalogue') return { diagnostics: [], rules: engine.listRules() }
+    parentPort?.postMessage(BEGUN)
     return validate(engine, request)
   } catch (thrown) {
     if (!engine) {

@@ -1,4 +1,4 @@
-import type { Diagnostic as FullDiagnostic } from '@aws/cloudformation-validate'
+import type { Diagnostic as FullDiagnostic, RuleInfo } from '@aws/cloudformation-validate'
 
 /** What is compiled into the engine when it starts. */
 export interface EngineRules {
@@ -14,7 +14,7 @@ export interface Start {
 
 export interface EngineRequest {
   readonly document: string
-  readonly of: 'builtIn' | 'guard'
+  readonly of: 'builtIn' | 'guard' | 'catalogue'
   readonly region?: string | undefined
 }
 
@@ -25,9 +25,14 @@ export type Diagnostic = Pick<
 
 export interface Report {
   readonly diagnostics: readonly Diagnostic[]
+  /** The engine's rules, in answer to a request for the catalogue. */
+  readonly rules?: readonly RuleInfo[]
   /** Why some findings may be missing. */
   readonly incomplete?: string | undefined
 }
+
+/** The worker sends this when the engine has started and turns to a request, so that starting counts against no limit. */
+export const BEGUN = 'begun'
 
 /** The worker answers each request, in order. `refusal` means that the engine could not start with these rules. */
 export type EngineResponse = Report | { readonly failure: string } | { readonly refusal: string }

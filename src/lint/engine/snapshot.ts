@@ -31,6 +31,8 @@ interface Header {
 }
 
 const PAGE = 65_536
+/** An engine that very many rules or schemas have made larger than this is not saved. */
+const MOST_BYTES = 176 * 2 ** 20
 const GLOBALS: readonly unknown[] = [globalThis, performance]
 
 /** Call this before the engine's package is loaded, in a thread that runs no other WebAssembly. */
@@ -38,7 +40,9 @@ export function startFromSnapshot(file: string): void {
   const wasm = Reflect.get(globalThis, 'WebAssembly')
   wasm.Instance = new Proxy(wasm.Instance, {
     construct(Instance, args): object {
-      const { exports } = Reflect.construct(Instance, args) as { exports: Exports }
+      const instance = Reflect.construct(Instance, args) as { exports: Exports }
+      const { exports } = instance
+      if (!exports.memory || !exports.__wbindgen_externrefs || !('wasmcelengine_new' in exports)) return instance
       const construct = (config: unknown): readonly number[] => {
         const address = restore(exports, file)
         if (address !== undefined) return [address, 0, 0]
@@ -57,6 +61,7 @@ function slotsOf({ __wbindgen_externrefs: table }: Exports): unknown[] {
 }
 
 function save(exports: Exports, file: string, address: number, earlier: readonly unknown[]): void {
+  if (exports.memory.buffer.byteLength > MOST_BYTES) return
   const partial = `${file}.${crypto.randomUUID()}`
   try {
     const slots = slotsOf(exports).map((value, index): Slot => {
@@ -83,10 +88,10 @@ function restore({ memory, __wbindgen_externrefs: table }: Exports, file: string
       const firstPage = Buffer.alloc(PAGE)
       readSync(fd, firstPage)
       const { address, bytes, checksum, slots }: Header = JSON.parse(firstPage.toString())
+      // Memory cannot shrink, so it grows only for a snapshot that is known to be whole.
+      if (checksumOf(fd) !== checksum) throw new Error('The snapshot is damaged.')
       memory.grow((bytes - pristine.length) / PAGE)
-      const content = new Uint8Array(memory.buffer)
-      readSync(fd, content)
-      if (crc32(content) !== checksum) throw new Error('The snapshot is damaged.')
+      if (readSync(fd, new Uint8Array(memory.buffer)) !== bytes) throw new Error('The snapshot is too short.')
       table.grow(slots.length - table.length)
       for (const [index, slot] of slots.entries()) {
         if (slot) table.set(index, 'text' in slot ? slot.text : GLOBALS[slot.global])
@@ -96,6 +101,17 @@ function restore({ memory, __wbindgen_externrefs: table }: Exports, file: string
   } catch {
     new Uint8Array(memory.buffer).set(pristine)
     return undefined
+  }
+}
+
+/** The checksum of all that follows the header. The file's position stays where it is. */
+function checksumOf(fd: number): number {
+  const chunk = Buffer.alloc(16 * PAGE)
+  let checksum = 0
+  for (let position = PAGE; ; position += chunk.length) {
+    const length = readSync(fd, chunk, 0, chunk.length, position)
+    if (length === 0) return checksum
+    checksum = crc32(chunk.subarray(0, length), checksum)
   }
 }
 

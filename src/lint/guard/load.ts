@@ -11,15 +11,24 @@ import type { GuardFile } from './verdict.ts'
 
 export type LoadOptions = OneLineOptions & Omit<EngineOptions, 'refused'>
 
+export interface GuardSource {
+  readonly file: string
+  readonly text: string
+}
+
+export function readSources(files: readonly string[]): Promise<GuardSource[]> {
+  return Promise.all(files.map(async (file) => ({ file, text: await readText(file) })))
+}
+
 /**
- * Reads Guard files of both syntaxes, and sets up one engine for the files and `schemas`, without starting the engine.
+ * Parses Guard files of both syntaxes, and sets up one engine for the files and `schemas`, without starting the engine.
  */
-export async function loadEngine(
-  files: readonly string[],
+export function loadEngine(
+  sources: readonly GuardSource[],
   schemas: EngineRules['schemas'],
   options: LoadOptions,
-): Promise<{ engine: Engine; guardFiles: GuardFile[] }> {
-  const sources = await Promise.all(files.map(async (file) => ({ file, text: await readText(file) })))
+): { engine: Engine; guardFiles: GuardFile[] } {
+  const files = sources.map(({ file }) => file)
   const oneLiners = sources.filter(({ text }) => isOneLineSyntax(text))
   const programs = programsOf(sources.filter((source) => !oneLiners.includes(source)))
 

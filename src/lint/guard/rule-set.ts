@@ -1,3 +1,4 @@
+import { basename } from 'node:path'
 import { type Checker, fault, type Subject, type UnplacedFinding } from '../checker.ts'
 import type { GuardData } from './data.ts'
 import { GuardError, type GuardFile } from './verdict.ts'
@@ -8,6 +9,12 @@ const dataBySubject = new WeakMap<Subject, GuardData>()
 export function guardRuleSet(name: string, guardFile: GuardFile): Checker {
   return {
     name,
+    describe: () =>
+      guardFile.rules.map((rule) => ({
+        rule,
+        severity: 'error',
+        summary: `A Guard rule in ${basename(guardFile.file)}.`,
+      })),
     async check(subject: Subject): Promise<UnplacedFinding[]> {
       const { template, source } = subject.node
       const data = dataBySubject.get(subject) ?? { value: template, numerals: source?.parsed.numerals }

@@ -4,6 +4,9 @@ import type { LintResult } from '../linter.ts'
 export const FORMATS = ['text', 'sarif', 'junit', 'github'] as const
 
 export interface LintReport extends LintResult {
+  /** The findings that the baseline holds, if there is a baseline. */
+  readonly baselined?: readonly Finding[] | undefined
+  readonly fingerprints?: ReadonlyMap<Finding, string>
   /** Every template that was looked at. */
   readonly files: readonly string[]
   /** The folder that relative paths start from. */

@@ -5,7 +5,7 @@ import type { Finding } from '../contract.ts'
 import type { LintReport } from './report.ts'
 
 /** SARIF 2.1.0, as code scanning services take it. */
-export function asSarif({ findings, cwd }: LintReport, version: string): object {
+export function asSarif({ findings, fingerprints, cwd }: LintReport, version: string): object {
   const idOf = ({ ruleSet, rule }: Finding): string => `${ruleSet}/${rule}`
   const ids = [...new Set(findings.map(idOf))]
   const results = findings.map((finding) => ({
@@ -15,6 +15,7 @@ export function asSarif({ findings, cwd }: LintReport, version: string): object 
     // SARIF viewers make a link of `[words](address)` even in plain text, so the pattern is broken up.
     message: { text: finding.message.replaceAll('](', '] (') },
     locations: [locationOf(finding)],
+    partialFingerprints: { 'sfn/v1': fingerprints?.get(finding) },
   }))
   const run = {
     tool: { driver: { name: 'sfn', version, rules: ids.map((id) => ({ id })) } },

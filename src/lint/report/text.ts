@@ -4,6 +4,7 @@ import { plural } from '../../support/names.ts'
 import { readText } from '../../support/text.ts'
 import { lines, type Style, styled, type Text } from '../../ui/text.ts'
 import type { Finding } from '../contract.ts'
+import { pointsAtSecret } from '../security/rule-set.ts'
 import type { LintReport } from './report.ts'
 
 const COLOURS: Readonly<Record<Severity, Style>> = { error: 'red', warning: 'yellow', info: 'cyan' }
@@ -17,11 +18,17 @@ export async function asText(report: LintReport): Promise<Text> {
     const source = await readText(resolve(report.cwd, file)).catch(() => '')
     const rows = report.redact(source).split(/\r\n?|\n/)
     const isShowable = (row: string): boolean => !(/\bDefault["']?\s*:/.test(row) && source.includes('NoEcho'))
+    const secretLines = [...report.findings, ...report.suppressed, ...(report.baselined ?? [])]
+      .filter((finding) => finding.file === file && pointsAtSecret(finding))
+      .map(({ line }) => line)
     const entries = report.findings
       .filter((finding) => finding.file === file)
       .flatMap((finding) => {
         const row = rows[finding.line - 1]
-        return [headline(finding), ...(row && isShowable(row) ? excerpt(row, finding) : [])]
+        return [
+          headline(finding),
+          ...(row && isShowable(row) && !secretLines.includes(finding.line) ? excerpt(row, finding) : []),
+        ]
       })
     return [styled('bold', file), ...entries, '']
   })
@@ -44,11 +51,15 @@ function excerpt(row: string, { line, column, severity }: Finding): Text[] {
   ]
 }
 
-function summary({ findings, suppressed, files }: LintReport): string {
+function summary({ findings, suppressed, baselined = [], files }: LintReport): string {
   const counts = SEVERITIES.flatMap((severity) => {
     const count = findings.filter((finding) => finding.severity === severity).length
     return count > 0 ? [plural(count, severity === 'info' ? 'note' : severity)] : []
   })
-  const hidden = suppressed.length > 0 ? ` (${suppressed.length} suppressed)` : ''
+  const reasons = [
+    suppressed.length > 0 && `${suppressed.length} suppressed`,
+    baselined.length > 0 && `${baselined.length} in the baseline`,
+  ].filter(Boolean)
+  const hidden = reasons.length > 0 ? ` (${reasons.join(', ')})` : ''
   return `${counts.join(', ') || 'No findings'} in ${plural(files.length, 'template')}${hidden}.`
 }

@@ -1,21 +1,28 @@
-import { basename, extname, resolve } from 'node:path'
+import { basename, extname, relative, resolve, sep } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
+import picomatch from 'picomatch'
 import { loadersOf } from '../../engine/compile/loaders.ts'
 import { runTemplateHooks } from '../../engine/compile/prepare.ts'
 import { catalogueOf, compileTree, projectTemplates } from '../../engine/compile/tree.ts'
 import type { TemplateFlags } from '../../engine/compile/values.ts'
 import type { Context } from '../../engine/context/context.ts'
-import { openLinter, type RuleFlags } from '../../engine/lint.ts'
+import { type BaselineFlags, cfnLintConfigOf, openBaseline, openLinter, type RuleFlags } from '../../engine/lint.ts'
+import { fingerprintsOf } from '../../lint/baseline.ts'
+import { type ListedRule, rulesOf } from '../../lint/catalogue.ts'
+import type { CfnLintConfig } from '../../lint/cfnlintrc.ts'
 import type { Finding } from '../../lint/contract.ts'
 import { DATA_EXTENSIONS, displayPath, filesAt } from '../../lint/files.ts'
 import { type LintResult, merged } from '../../lint/linter.ts'
+import { regionsNamed } from '../../lint/regions.ts'
 import type { LintReport } from '../../lint/report/report.ts'
+import { securityRuleSet } from '../../lint/security/rule-set.ts'
 import { requireAddress } from '../../parameters/addresses.ts'
 import { inputsOf } from '../../parameters/inputs.ts'
 import { parsePairs } from '../../parameters/pairs.ts'
 import { accountFor } from '../../settings/accounts.ts'
 import { SEVERITIES } from '../../settings/lint-types.ts'
 import { stopIfAborted, untilAborted } from '../../support/abort.ts'
+import { listOf } from '../../support/data.ts'
 import { asSfnError, badInput, EXIT, type SfnError } from '../../support/errors.ts'
 import { hasExtension } from '../../support/extensions.ts'
 import { isDirectory, isFile } from '../../support/files.ts'
@@ -26,8 +33,11 @@ import { checkIsCloudFormation } from '../../template/cloudformation-only.ts'
 import { isSecret } from '../../template/document.ts'
 import { nodeFromText, nodesOf, type TemplateNode } from '../../template/tree.ts'
 import type { Verdict } from './check.ts'
+import { readStdin, STDIN } from './stdin.ts'
 
-export interface LintFlags extends RuleFlags, TemplateFlags {
+export interface LintFlags extends RuleFlags, TemplateFlags, BaselineFlags {
+  readonly regions?: readonly string[] | undefined
+  readonly templatesOnly?: boolean | undefined
   readonly parameters?: readonly string[] | undefined
   readonly region?: string | undefined
 }
@@ -45,10 +55,12 @@ export async function lintFiles(
   flags: LintFlags,
 ): Promise<LintReport & Verdict> {
   const { cwd, signal } = context.runtime
-  const region = regionOf(context, flags)
-  const [{ roots, scanned }, linter] = await Promise.all([
-    rootsOf(context, flags.file ? [flags.file, ...names] : names),
-    openLinter(context, flags),
+  const config = await cfnLintConfigOf(context)
+  const regions = regionsOf(context, flags, config)
+  const [{ roots, scanned }, linter, baseline] = await Promise.all([
+    chosenRoots(context, flags.file ? [flags.file, ...names] : names, flags, config),
+    openLinter(context, flags, config),
+    openBaseline(context, flags),
   ])
   try {
     const trees: TemplateNode[] = []
@@ -57,7 +69,7 @@ export async function lintFiles(
     const read = new Set(roots)
     const results: Promise<LintResult>[] = []
     const begin = (tree: TemplateNode, parameters?: Record<string, string>): void => {
-      const result = linter.lint({ tree, parameters, region })
+      const result = Promise.all(regions.map((region) => linter.lint({ tree, parameters, region }))).then(merged)
       // The result is awaited later, and its rejection must not count as unhandled until then.
       result.catch(() => undefined)
       results.push(result)
@@ -91,13 +103,19 @@ export async function lintFiles(
       for (const tree of trees) begin(tree, parameters)
     }
 
-    const result = merged([{ findings: broken, suppressed: [] }, ...(await untilAborted(Promise.all(results), signal))])
-    const failOn = flags.failOn ?? context.settings.lint?.failOn ?? 'error'
+    const all = merged([
+      { findings: broken, suppressed: [], enforced: new Set(broken) },
+      ...(await untilAborted(Promise.all(results), signal)),
+    ])
+    const files = [...read].map((file) => displayPath(file, cwd))
+    if (flags.updateBaseline) await baseline?.update(all, [...files, ...all.findings.map(({ file }) => file)])
+    const result = { ...all, ...baseline?.sift(all) }
+    const failOn = flags.failOn ?? context.settings.lint?.failOn ?? config.failOn ?? 'error'
     const fails = ({ severity }: Finding): boolean =>
       failOn !== 'never' && SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(failOn)
-    const files = [...read].map((file) => displayPath(file, cwd))
     return {
       ...result,
+      fingerprints: fingerprintsOf(all.findings, { cwd, project: context.settings.directory }),
       files,
       tree: last,
       cwd,
@@ -110,12 +128,63 @@ export async function lintFiles(
   }
 }
 
-/** The region to lint for. No profile is read, since lint works with no account at all. */
-function regionOf({ settings, runtime: { env } }: Context, flags: LintFlags): string | undefined {
-  if (flags.region !== undefined && !/^[a-z]+(?:-[a-z]+)+-\d+$/.test(flags.region)) {
-    throw badInput('USAGE', `${flags.region} is not the name of a region.`, 'Write it like eu-west-1.')
+/** The rules that a run with these flags applies. `alsoSecurity` adds `aws-security`, so that its rules can be looked up. */
+export async function listRules(context: Context, flags: LintFlags, alsoSecurity: boolean): Promise<ListedRule[]> {
+  const linter = await openLinter(context, flags, await cfnLintConfigOf(context))
+  try {
+    const applied = await untilAborted(linter.rules(), context.runtime.signal)
+    const isAdded = alsoSecurity && !applied.some(({ ruleSet }) => ruleSet === securityRuleSet.name)
+    return [...applied, ...(isAdded ? await rulesOf([securityRuleSet]) : [])]
+  } finally {
+    await linter.close()
   }
-  return accountFor(settings).region || env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined
+}
+
+/** The regions to lint for. No profile is read, since lint works with no account at all. */
+function regionsOf(
+  { settings, runtime: { env } }: Context,
+  flags: LintFlags,
+  config: CfnLintConfig,
+): readonly (string | undefined)[] {
+  const lists = [
+    [...regionsNamed(listOf(flags.region), '--region'), ...regionsNamed(flags.regions ?? [], '--regions')],
+    regionsNamed(settings.lint?.regions ?? [], 'lint.regions'),
+    config.regions,
+  ]
+  const fallback = accountFor(settings).region || env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined
+  return lists.find((list) => list.length > 0) ?? [fallback]
+}
+
+/** The files named, or else those of `.cfnlintrc`, or else the project's, without those that are to be passed over. */
+async function chosenRoots(
+  context: Context,
+  names: readonly string[],
+  flags: LintFlags,
+  { directory, templates, ignoreTemplates }: CfnLintConfig,
+): ReturnType<typeof rootsOf> {
+  const { cwd } = context.runtime
+  const written =
+    names.length > 0 ? names.filter((name) => name !== '-') : templates.map((name) => resolve(directory, name))
+  const stdin = names.includes('-') ? [STDIN] : []
+  if (written.length === 0 && stdin.length > 0) return { roots: stdin, scanned: new Set() }
+  const { roots, scanned } = await rootsOf(context, written)
+  const isWanted = async (file: string): Promise<boolean> => {
+    const path = relative(directory, file).replaceAll(sep, '/')
+    if (ignoreTemplates.some((glob) => picomatch.isMatch(path, glob, { dot: true }))) {
+      if (names.some((name) => resolve(cwd, name) === file)) context.terminal.info(`Note: .cfnlintrc ignores ${path}.`)
+      return false
+    }
+    if (!flags.templatesOnly || !hasExtension(file, ...DATA_EXTENSIONS)) return true
+    return readText(file).then(isTemplateText, () => true)
+  }
+  const wanted = await Promise.all(roots.map(isWanted))
+  return { roots: [...stdin, ...roots.filter((_, index) => wanted[index])], scanned }
+}
+
+/** The text is not parsed, so that a template with a syntax error is still reported. */
+function isTemplateText(text: string): boolean {
+  const hasResources = /(?:^|")Resources["']?\s*:/m.test(text) && /\bType["']?\s*:\s*["']?\w+::\w/.test(text)
+  return hasResources || /(?:^|")AWSTemplateFormatVersion["']?\s*:/m.test(text)
 }
 
 /** One warning for each missing program, however many templates need the program. */
@@ -147,7 +216,7 @@ const LOOKS_LIKE_TEMPLATE: RegExp = /\b(?:Resources?|AWSTemplateFormatVersion)["
 const GLOB: RegExp = /[*?{[]/
 
 function isScan({ runtime }: Context, name: string): boolean {
-  return GLOB.test(name) || isDirectory(resolve(runtime.cwd, name))
+  return (GLOB.test(name) && !isFile(resolve(runtime.cwd, name))) || isDirectory(resolve(runtime.cwd, name))
 }
 
 async function templatesAt(context: Context, name: string): Promise<string[]> {
@@ -184,17 +253,21 @@ async function readTree(
   // A parent can still be judged by itself when a template nested in it is broken.
   const alone = async (): Promise<TemplateNode> =>
     nodeFromText(await readText(file), file, basename(file, extname(file)))
+  const piped = async (): Promise<TemplateNode> => nodeFromText(await readStdin(context), STDIN, 'stdin')
   const tree =
-    (await compileTree(context, { ...flags, file, defaults: true }).catch(reporting)) ??
-    (hasExtension(file, ...DATA_EXTENSIONS) && !loadersOf(context).for(file)
-      ? await alone().catch(() => undefined)
-      : undefined)
+    file === STDIN
+      ? await piped().catch(reporting)
+      : ((await compileTree(context, { ...flags, file, defaults: true }).catch(reporting)) ??
+        (hasExtension(file, ...DATA_EXTENSIONS) && !loadersOf(context).for(file)
+          ? await alone().catch(() => undefined)
+          : undefined))
   return tree && runTemplateHooks(context, { tree }).then(() => tree, reporting)
 }
 
 function unreadable({ message, fix }: SfnError, root: string, cwd: string): Finding {
   const placed = /^(.+?):(\d+)(?::(\d+))?: (.*)$/s.exec(message)
-  const [, file = root, line = 1, column = 1, problem = message] = placed && isFile(placed[1] ?? '') ? placed : []
+  const [, file = root, line = 1, column = 1, problem = message] =
+    placed && (placed[1] === STDIN || isFile(placed[1] ?? '')) ? placed : []
   const place = { file: displayPath(file, cwd), line: Number(line), column: Number(column) }
   const text = [problem, fix].filter(Boolean).join(' ')
   return { ...place, ruleSet: 'sfn', rule: 'unreadable', severity: 'error', message: text, path: [] }
