@@ -1,6 +1,7 @@
 import { copyFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { extname, join } from 'node:path'
+import { BOUNDS } from '../support/bounds.ts'
 import { SfnError } from '../support/errors.ts'
 import { isDirectory } from '../support/files.ts'
 import { withPrivateFolder } from '../support/private-folder.ts'
@@ -32,6 +33,8 @@ export async function readAsset(source: string, options: ReadOptions): Promise<A
   if (inZip === undefined && !isFolder && packaging === 'zip' && /\.(?:zip|jar)$/i.test(source))
     throw invalid('is not a valid zip file')
   const isZipped = isFolder || (packaging === 'zip' && inZip === undefined)
+  const unzippedBytes = inZip ?? files.reduce((sum, { size }) => sum + size, 0)
+  if (isZipped && unzippedBytes > BOUNDS.zippedAssetBytes) throw invalid('is over 3 GB, the most that sfn zips')
   const digest = await digestOf(files, { ...options, source, isZipped })
 
   const write = async (target: string): Promise<string> => {
@@ -44,7 +47,7 @@ export async function readAsset(source: string, options: ReadOptions): Promise<A
     // Glue and Elastic Beanstalk tell a file's kind by its extension.
     name: digest + (isZipped ? '.zip' : (/^\.[a-z\d]+$/i.exec(extname(source))?.[0] ?? '')),
     fileNames: files.map(({ name }) => name),
-    unzippedBytes: inZip ?? files.reduce((sum, { size }) => sum + size, 0),
+    unzippedBytes,
     withFile: (work) =>
       withPrivateFolder(tmpdir(), async (folder) => {
         const target = join(folder, 'asset')

@@ -34,7 +34,8 @@ export interface DigestOptions {
   /** The folder or file that `files` were listed from. */
   readonly source: string
   readonly isZipped: boolean
-  readonly cacheDirectory: string
+  /** Absent for files that no later run will see. */
+  readonly cacheDirectory: string | undefined
   readonly signal: AbortSignal
 }
 
@@ -43,13 +44,15 @@ export async function digestOf(
   files: readonly AssetFile[],
   { source, isZipped, cacheDirectory, signal }: DigestOptions,
 ): Promise<string> {
-  const entry = join(cacheDirectory, 'assets', `${sha256().update(source).digest('hex')}.json`)
+  const entry = cacheDirectory && join(cacheDirectory, 'assets', `${sha256().update(source).digest('hex')}.json`)
   const listing = sha256()
     .update(JSON.stringify([isZipped, files.map(({ name, version }) => [name, version])]))
     .digest('hex')
-  const cached = await readFile(entry, 'utf8')
-    .then(JSON.parse)
-    .catch(() => undefined)
+  const cached =
+    entry &&
+    (await readFile(entry, 'utf8')
+      .then(JSON.parse)
+      .catch(() => undefined))
   if (cached?.version === CACHE_VERSION && cached.listing === listing && /^[\da-f]{64}$/.test(cached.digest))
     return cached.digest
 
@@ -61,7 +64,7 @@ export async function digestOf(
   }
   const digest = isZipped ? combinedDigest(files, contents) : (contents[0] as string)
   // The cache only saves time, so a folder that cannot be written is no failure.
-  if (files.every(({ changedAt }) => changedAt < settledBefore))
+  if (entry && files.every(({ changedAt }) => changedAt < settledBefore))
     await writeAtomically(entry, JSON.stringify({ version: CACHE_VERSION, listing, digest })).catch(() => undefined)
   return digest
 }

@@ -1,19 +1,18 @@
 import { existsSync, realpathSync } from 'node:fs'
-import { mkdir, rm } from 'node:fs/promises'
-import { availableParallelism } from 'node:os'
-import { join, relative, resolve, sep } from 'node:path'
+import { availableParallelism, tmpdir } from 'node:os'
+import { relative, resolve, sep } from 'node:path'
 import pLimit from 'p-limit'
 import type { AssetSettings } from '../settings/types.ts'
 import { listOf } from '../support/data.ts'
 import { badInput } from '../support/errors.ts'
 import { isDirectory, isInside } from '../support/files.ts'
+import { makePrivateFolder } from '../support/private-folder.ts'
 import { runShell } from '../support/shell.ts'
 import type { Ui } from '../support/ui.ts'
 import type { Resource } from '../template/document.ts'
 import { valueAt } from '../template/outline.ts'
 import { type Asset, readAsset } from './asset.ts'
 import type { BuildRequest } from './builder.ts'
-import { sha256 } from './digest.ts'
 import { invalid } from './files.ts'
 import { isLambdaCode } from './properties.ts'
 import { type AssetUse, buildMethodOf } from './uses.ts'
@@ -40,6 +39,7 @@ export class Packager {
   readonly #folders: ReadonlyMap<string, AssetSettings>
   readonly #builds = new Map<string, Promise<string>>()
   readonly #assets = new Map<string, Promise<Asset>>()
+  readonly #outputs = new Set<string>()
   readonly #limit = pLimit(availableParallelism())
 
   constructor(options: PackagerOptions) {
@@ -73,7 +73,7 @@ export class Packager {
     const { Handler, Runtime, Architectures } = resource.Properties ?? {}
     const nodeOptions = valueAt(resource.Properties, ['Environment', 'Variables', 'NODE_OPTIONS'])
     const key = JSON.stringify([source, method, BuildProperties, Handler, Runtime, Architectures, nodeOptions])
-    return once(this.#builds, key, () => this.#runMethod(method, key, { source, resource }))
+    return once(this.#builds, key, () => this.#runMethod(method, { source, resource }))
   }
 
   /** Reads what `build` returned. */
@@ -94,7 +94,10 @@ export class Packager {
         exclude: listOf(exclude),
         label: this.#labelOf(source),
       }
-      const asset = await readAsset(built, options)
+      const asset = await readAsset(
+        built,
+        this.#outputs.has(built) ? { ...options, roots: [built], cacheDirectory: undefined } : options,
+      )
       const isUnbuilt = built === source && (run ?? from) === undefined && isDirectory(source)
       const isFunction = isLambdaCode(use.property) && type.endsWith('Function')
       for (const warning of [envFileWarning(asset), isUnbuilt && isFunction && unbuiltWarning(asset, source)])
@@ -118,8 +121,8 @@ export class Packager {
     })
   }
 
-  async #runMethod(method: string, key: string, request: Omit<BuildRequest, 'output'>): Promise<string> {
-    const { builderFor, cacheDirectory, ui } = this.#options
+  async #runMethod(method: string, request: Omit<BuildRequest, 'output'>): Promise<string> {
+    const { builderFor, ui } = this.#options
     const label = this.#labelOf(request.source)
     const esbuild = async (whole: BuildRequest): Promise<void> =>
       (await import('./esbuild.ts')).buildWithEsbuild(whole, this.#directory, (text) => ui.warn(`${label}: ${text}`))
@@ -128,9 +131,9 @@ export class Packager {
       const fix = `Say how to build it in the settings: assets: { '${label}': { run: 'make build', from: 'dist' } }`
       throw badInput('BUILD_UNSUPPORTED', `needs the BuildMethod ${method}, which sfn does not run.`, fix)
     }
-    const output = join(cacheDirectory, 'assets', sha256().update(key).digest('hex'))
-    await rm(output, { recursive: true, force: true })
-    await mkdir(output, { recursive: true, mode: 0o700 })
+    // Each build has a folder of its own, since two runs of sfn may build the same function at once.
+    const output = realPath(makePrivateFolder(tmpdir()))
+    this.#outputs.add(output)
     await this.#limit(async () => {
       ui.info(`Building ${label} with ${method}…`)
       await builder({ ...request, output })

@@ -11,4 +11,6 @@ export const BOUNDS = {
   templatesInTree: 2_500,
   /** Counted with links followed, since links to folders can multiply files. */
   filesInAsset: 250_000,
+  /** The size of the files in one zip. It keeps every offset within the 4 GB of the classic zip format. */
+  zippedAssetBytes: 3 * 2 ** 30,
 } as const

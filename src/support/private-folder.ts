@@ -10,8 +10,7 @@ const inUse = new Set<string>()
  * A folder that a killed process left behind is removed by the next call with the same `parent`.
  */
 export async function withPrivateFolder<T>(parent: string, work: (folder: string) => Promise<T>): Promise<T> {
-  removeAbandonedFolders(parent)
-  const folder = mkdtempSync(join(parent, `sfn-pid${process.pid}-`))
+  const folder = makePrivateFolder(parent)
   // After Ctrl-C, sfn exits without waiting for a hook or a command.
   if (inUse.size === 0) process.on('exit', removeFoldersInUse)
   inUse.add(folder)
@@ -22,6 +21,12 @@ export async function withPrivateFolder<T>(parent: string, work: (folder: string
     if (inUse.size === 0) process.off('exit', removeFoldersInUse)
     remove(folder)
   }
+}
+
+/** Makes a folder that lasts as long as this process. The first call with the same `parent` after that removes it. */
+export function makePrivateFolder(parent: string): string {
+  removeAbandonedFolders(parent)
+  return mkdtempSync(join(parent, `sfn-pid${process.pid}-`))
 }
 
 function remove(folder: string): void {

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { describe, expect, it } from 'vitest'
 import { Reply } from '../support/aws-server.ts'
 import { Project } from '../support/project.ts'
+import { onTerminal } from '../support/pty.ts'
 import { onTheWire } from '../support/wire.ts'
 import { lambda } from './support.ts'
 
@@ -81,6 +82,12 @@ describe('uploading', () => {
     expect(run.stderr).toContain('Uploaded api (11.0 MB).')
   })
 
+  it('shows its progress on a terminal', async () => {
+    const terminal = onTerminal(new Project({ ...files(), 'api/blob': randomBytes(11 * 2 ** 20) }), ['create', 'app'])
+    expect(await terminal.exited).toBe(0)
+    expect(terminal.text()).toMatch(/Uploading api +45% of 11\.0 MB/)
+  })
+
   it('is not done by print, which shows the paths as written', async () => {
     const { aws, project } = await onTheWire(files())
     expect([(await project.ok('print -f app.json')).json, aws.actions]).toEqual([APP, []])
@@ -108,6 +115,12 @@ describe('the bucket', () => {
     expect(BucketPolicy.Properties.PolicyDocument.Statement).toMatchObject([
       { Effect: 'Deny', Condition: { Bool: { 'aws:SecureTransport': 'false' } } },
     ])
+  })
+
+  it('is missing again once the bootstrap stack is destroyed', async () => {
+    const { project } = await onTheWire(files({}))
+    for (const line of ['bootstrap', 'destroy sfn-bootstrap --yes']) await project.ok(line)
+    expect((await project.run('create app --json')).json.error.code).toBe('NO_BUCKET')
   })
 
   it("that is found by its name has to be the account's own", async () => {

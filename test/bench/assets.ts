@@ -52,13 +52,17 @@ export default async function assets() {
   const tools = {
     aws: [
       aws('package --template-file app.json --s3-bucket code --output-template-file packaged.yaml'),
-      aws('deploy --stack-name app --template-file packaged.yaml --capabilities CAPABILITY_IAM'),
+      aws(
+        'deploy --stack-name app --template-file packaged.yaml --capabilities CAPABILITY_IAM --no-fail-on-empty-changeset',
+      ),
     ],
     sfn: [[...SFN, 'deploy', '--yes']],
   }
   const moto = await startMoto()
   const run = (name: string, commands: string[][]) => {
-    const runs = commands.map((command) => once({ command, cwd, env: { ...env, ...moto.env } }))
+    const runs = commands.map((command) =>
+      once({ command, cwd, env: { ...env, ...moto.env, AWS_DEFAULT_REGION: 'us-east-1' } }),
+    )
     const seconds = runs.reduce((sum, each) => sum + each.seconds, 0)
     const megabytes = Math.max(...runs.map((each) => each.megabytes))
     console.log(`${name.padEnd(56)} ${seconds.toFixed(3).padStart(8)} s ${megabytes.toFixed(0).padStart(5)} MB`)

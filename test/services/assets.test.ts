@@ -1,9 +1,12 @@
 import { execFileSync } from 'node:child_process'
 import { createHash, randomBytes } from 'node:crypto'
 import { chmodSync } from 'node:fs'
+import { open } from 'node:fs/promises'
 import { join } from 'node:path'
+import { Readable } from 'node:stream'
 import { CreateBucketCommand, GetObjectCommand, S3Client } from '@aws-sdk/client-s3'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { ZipWriter } from '../../src/assets/zip-writer.ts'
 import { mapValues } from '../../src/support/data.ts'
 import { expandServerless } from '../../src/template/serverless/expand.ts'
 import { lambda, sam, samFunction, unzip } from '../assets/support.ts'
@@ -127,6 +130,20 @@ test('after bootstrap, a deployed function has the code that is on disk, sent in
     expect(CodeSha256).toBe(createHash('sha256').update(zip).digest('base64'))
   }
   expect((await sfn('deploy')).stacks[0].result).toBe('unchanged')
+}, 300_000)
+
+test("Python's zipfile reads a zip with more entries than the classic format counts", async () => {
+  const target = new Project().path('many.zip')
+  const file = await open(target, 'w')
+  const zip = new ZipWriter(file)
+  await zip.addStream({ name: 'é/first', isExecutable: true }, Readable.from([randomBytes(2 ** 21)]))
+  for (let n = 0; n < 66_000; n++) await zip.add({ name: `${n}`, isExecutable: false }, Buffer.from('x'.repeat(n % 3)))
+  await zip.end()
+  await file.close()
+  const check = `import sys, zipfile
+z = zipfile.ZipFile(sys.argv[1]); first = z.infolist()[0]
+print(z.testzip(), len(z.namelist()), first.filename == '\\xe9/first', oct(first.external_attr >> 16))`
+  expect(execFileSync('python3', ['-c', check, target], { encoding: 'utf8' })).toBe('None 66001 True 0o100755\n')
 }, 300_000)
 
 const TRANSLATE = `

@@ -97,7 +97,7 @@ export class Sandbox {
   async #bucket(name: string, region: string): Promise<object> {
     const { stacks } = await this.#store.read(region)
     const isMade = stacks.some(({ resources }) =>
-      Object.values(resources).some(({ physicalId }) => physicalId === name),
+      Object.values(resources).some(({ physicalId, deleted }) => physicalId === name && !deleted),
     )
     if (name === bootstrapBucket(ACCOUNT_ID, region) && !isMade) throw new ServiceError('NotFound', 'Not Found', 404)
     return { BucketRegion: region }
