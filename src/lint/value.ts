@@ -27,7 +27,11 @@ export class Value {
 
   /** Whether the value is a map whose keys are all known. */
   get isMap(): boolean {
-    return isRecord(this.written) && !callOf(this.written) && !Object.hasOwn(this.written, 'Fn::Transform')
+    return (
+      isRecord(this.written) &&
+      !callOf(this.written) &&
+      !Object.keys(this.written).some((key) => key.startsWith('Fn::'))
+    )
   }
 
   get key(): string {

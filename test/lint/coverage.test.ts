@@ -150,3 +150,29 @@ test('a value is reached once in each branch that can be taken', () => {
   })
   fc.assert(property, { seed: 1 })
 })
+
+test('each fault of a policy is found, in every kind of policy, and so is a stray nested parameter', async () => {
+  const good = { Effect: 'Allow', Principal: { AWS: '123456789012' }, Action: 'sns:Publish', Resource: '*' }
+  const topic = (...Statement: object[]) =>
+    resource('SNS::TopicPolicy', { Topics: [{ 'Fn::ImportValue': 'a' }], PolicyDocument: { Statement } })
+  const inline = {
+    PolicyName: 'a',
+    PolicyDocument: { Statement: [{ Effect: 'allow', Action: 's3:*', Resource: '*' }] },
+  }
+  const bad = {
+    Principal: topic({ ...good, Principal: { AWS: 'ann' } }),
+    Unplaced: topic({ ...good, Resource: undefined }),
+    Operator: topic({ ...good, Condition: { StringEqual: { a: 'b' } } }),
+    Both: topic({ ...good, NotAction: 'sns:Subscribe' }),
+    Sid: topic({ ...good, Sid: 'A' }, { ...good, Sid: 'A' }),
+    Text: resource('KMS::Key', { KeyPolicy: JSON.stringify({ Statement: [{ ...good, Effect: 'Permit' }] }) }),
+    Inline: resource('IAM::Group', { Policies: [inline] }),
+    Child: resource('CloudFormation::Stack', { TemplateURL: 'child.json', Parameters: { Nmae: 'a' } }),
+  }
+  const project = warmProject({
+    'app.json': { Resources: { ...bad, Good: topic(good, good) } },
+    'child.json': { Resources: { Q: resource('SQS::Queue') } },
+  })
+  const faulty = errorsIn(await findingsOf(project, 'app.json')).map(({ path }) => path[1])
+  expect([...new Set(faulty)].sort()).toEqual(Object.keys(bad).sort())
+})

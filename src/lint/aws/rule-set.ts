@@ -14,6 +14,7 @@ import { isRefuted } from './refutations.ts'
 import { FUNCTION_RULES } from './rules/functions.ts'
 import { POLICY_RULES } from './rules/policies.ts'
 import { PROPERTY_RULES } from './rules/properties.ts'
+import { RELATION_RULES } from './rules/relations.ts'
 import { SECTION_RULES } from './rules/sections.ts'
 import { isAboutStandIn } from './stand-ins.ts'
 import { evaluatorWith, rulesOut, withValues } from './values.ts'
@@ -28,7 +29,7 @@ export interface AwsOptions {
   readonly isAskedFor?: (rule: string) => boolean
 }
 
-const TEMPLATE_RULES = [...SECTION_RULES, ...FUNCTION_RULES]
+const TEMPLATE_RULES = [...SECTION_RULES, ...FUNCTION_RULES, ...RELATION_RULES]
 const RESOURCE_RULES = [...POLICY_RULES, ...PROPERTY_RULES]
 /** The engine's rule for values such as `Port: '80'`, which CloudFormation converts without complaint. */
 const COERCED = 'W9003'

@@ -21,6 +21,8 @@ export const RESOURCE_POLICIES: Readonly<Record<string, string>> = {
 
 const ELEMENTS = ['Action', 'Principal', 'Resource'] as const
 const STATEMENT_KEYS: readonly string[] = ['Sid', 'Effect', 'Condition', ...ELEMENTS.flatMap((e) => [e, `Not${e}`])]
+/** IAM shows a deleted user or role by its unique ID, which a resource policy may also be given. */
+const PRINCIPAL: RegExp = /^(?:\*|\d+|arn:.*|A[A-Z0-9]{15,})$/
 const OPERATOR: RegExp =
   /^(?:For(?:AllValues|AnyValue):)?(?:String(?:Not)?(?:Equals(?:IgnoreCase)?|Like)|(?:Numeric|Date)(?:(?:Not)?Equals|(?:Less|Greater)Than(?:Equals)?)|Bool|BinaryEquals|(?:Not)?IpAddress|Arn(?:Not)?(?:Equals|Like)|Null)(?:IfExists)?$/i
 
@@ -57,6 +59,11 @@ function statementFaults(statement: Value, required: readonly string[]): Offence
     ...outside(statement.get('Effect'), /^(?:Allow|Deny)$/, 'Effect must be Allow or Deny.'),
     ...outside(statement.get('Action', 'NotAction'), /^\*$|:/, 'An action must be * or service:Action.'),
     ...principals.flatMap((map) => strayKeys(map, ['AWS', 'CanonicalUser', 'Federated', 'Service'], 'A principal')),
+    ...outside(
+      principals.flatMap((map) => map.get('AWS')),
+      PRINCIPAL,
+      "An AWS principal must be *, an account's ID or an ARN.",
+    ),
     ...operators.map((operator): Offence => [operator, `${operator.key} is not a condition operator.`]),
   ]
 }
@@ -76,10 +83,20 @@ function inStatements(properties: Value, path: string, ...keys: string[]): Value
   return policiesAt(properties, path).flatMap((policy) => policy.get(...keys.map((key) => `Statement.${key}`)))
 }
 
+/** SNS and IAM refuse a repeated `Sid`, where S3 and KMS do not. */
+function repeatedSids(properties: Value, path: string): Offence[] {
+  const sids = inStatements(properties, path, 'Sid').filter(({ text }) => text)
+  return sids
+    .filter((sid, index) => sids.slice(0, index).some((earlier) => earlier.text === sid.text && earlier.meets(sid)))
+    .map((sid) => [sid, `Another statement has the Sid ${sid.text}.`])
+}
+
 const TRUST = 'AssumeRolePolicyDocument'
 /** The other services take a statement that names no resource or principal, and give it no effect. */
 const REQUIRED: Readonly<Record<string, readonly string[]>> = {
   'S3::BucketPolicy': ['Principal', 'Resource'],
+  'SNS::TopicPolicy': ['Principal', 'Resource'],
+  'SecretsManager::ResourcePolicy': ['Principal', 'Resource'],
   'SQS::QueuePolicy': [],
   'SQS::QueueInlinePolicy': [],
 }
@@ -88,10 +105,10 @@ export const POLICY_RULES: readonly ResourceRule[] = [
   {
     id: 'E3512',
     summary: 'A resource policy must follow the grammar of IAM.',
-    checks: mapValues(
-      RESOURCE_POLICIES,
-      (path, type) => (properties: Value) => policyFaults(properties, path, REQUIRED[type] ?? ['Principal']),
-    ),
+    checks: mapValues(RESOURCE_POLICIES, (path, type) => (properties: Value) => [
+      ...policyFaults(properties, path, REQUIRED[type] ?? ['Principal']),
+      ...(type.startsWith('SNS::') ? repeatedSids(properties, path) : []),
+    ]),
   },
   {
     id: 'E3513',
@@ -114,6 +131,7 @@ export const POLICY_RULES: readonly ResourceRule[] = [
     checks: {
       'IAM::Role': (properties) => [
         ...policyFaults(properties, TRUST, ['Principal']),
+        ...repeatedSids(properties, TRUST),
         ...inStatements(properties, TRUST, 'Resource', 'NotResource').map(
           (value): Offence => [value, `A trust policy cannot have ${value.key}.`],
         ),

@@ -76,6 +76,7 @@ function malformedMetadata({ node }: Subject): Fault[] {
 }
 
 function valuelessOutputs(template: Template): Fault[] {
+  if (hasSectionMacro(template)) return []
   return outputsOf(template)
     .filter(([, output]) => !('Value' in output) && !('Fn::Transform' in output))
     .map(([name]) => ({ path: ['Outputs', name], message: `The output ${name} has no Value.` }))
