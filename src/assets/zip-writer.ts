@@ -5,8 +5,8 @@ import { crc32, createDeflateRaw, deflateRawSync } from 'node:zlib'
 // Zip libraries compress each entry through a stream of its own, which takes several times as long for small files.
 // The records are those of PKWARE's APPNOTE.TXT, section 4.3.
 
-/** The fastest level, since compressing is most of the time that a first deployment takes. */
-const DEFLATE = { level: 1 } as const
+/** Compressing is most of a first deployment's time, and for a small file much of that goes into allocating. */
+const DEFLATE = { level: 2, memLevel: 7 } as const
 const FLUSH_BYTES: number = 2 ** 20
 const MOST_ENTRIES = 0xffff
 /** Version 2.0 of the format, made on Unix, so that the mode of each entry counts. */
@@ -41,7 +41,7 @@ export class ZipWriter {
   }
 
   async add(entry: ZipEntry, content: Buffer): Promise<void> {
-    const deflated = deflateRawSync(content, DEFLATE)
+    const deflated = deflateRawSync(content, { ...DEFLATE, chunkSize: 64 + (content.length >> 1) })
     const header = this.#enter(entry, this.#offset, {
       crc: crc32(content),
       compressed: deflated.length,

@@ -9,6 +9,7 @@ import { checkMovesAreWhole } from '../predict/moves.ts'
 import { predictStack } from '../predict/stack.ts'
 import { importTemplate } from '../transfer/import-template.ts'
 import { deployedRoot, interimNode } from '../transfer/interim.ts'
+import { uploadAssets } from '../upload/assets.ts'
 import { asSent } from '../upload/request.ts'
 import { uploadTemplates } from '../upload/templates.ts'
 import type { Deployment } from '../values/choose.ts'
@@ -56,6 +57,8 @@ export async function moveRequest(context: Context, deployments: readonly Deploy
 async function importRequest(context: Context, deployment: Deployment): Promise<ImportRequest> {
   const { stackName, stack, tree, options, imports = [] } = deployment
   const planner = abilityOf(await context.providers.planning(context.settings.location), 'planner')
+  // An imported function's template names its code, which a later rollback will need.
+  await uploadAssets(context, tree)
   const deployed = await deployedRoot(context, stackName, stack)
   const interim = interimNode(
     deployed,
