@@ -166,6 +166,12 @@ export const SCENES: Record<string, Scene> = {
       expect((await findings(project, flags)).sort()).toEqual(['custom-rules/E9003', 'security/no-users'])
     },
   },
+  'docs/lint-adoption.md': {
+    files: { 'templates/disk.json': { Resources: { Files: { Type: 'AWS::EFS::FileSystem' } } } },
+    async end(project) {
+      expect((await project.ok('lint')).stdout).toContain('No findings in 1 template (2 in the baseline)')
+    },
+  },
   'docs/lint.md': {
     files: {
       'templates/app.json': app,
