@@ -161,10 +161,14 @@ describe('orphans', () => {
       'another stack fails',
       shop({ app: entry, other: entry, fresh: entry }, { sandbox: { fail: { Topic: 'quota' } } }),
     ],
+    [
+      'a resource has yet to move out',
+      shop({ app: entry, other: entry }, { moved: [{ from: 'old.Topic', to: 'other.Moved' }] }),
+    ],
     ['there is no project setting', settings({}, { app: entry })],
-  ])('stay when %s', async (_, files) => {
+  ])('stay when %s', async (reason, files) => {
     const project = (await withOrphan()).write(files)
-    expect((await project.run('deploy --prune --yes')).code).not.toBe(0)
+    expect((await project.run(`deploy ${reason.includes('move') ? 'app' : ''} --prune --yes`)).code).not.toBe(0)
     expect(await names(project)).toContain('old')
   })
 })

@@ -1,4 +1,6 @@
+import { declaredMoves } from '../../project/moves.ts'
 import { needsIn } from '../../project/references.ts'
+import type { StackTree } from '../../providers/stack.ts'
 import { badInput } from '../../support/errors.ts'
 import type { Context } from '../context/context.ts'
 import { findOrphans } from '../resolve/orphans.ts'
@@ -23,6 +25,7 @@ export async function planOrphans(context: Context, isChosen: (name: string) => 
     const { failedStack, stack = failedStack } = await loadStack(own, name)
     if (!stack) return []
     checkDeletable(stack)
+    checkHasNothingToMove(context, stack)
     const proposal = await planDelete(own, stack)
     return [
       {
@@ -33,6 +36,15 @@ export async function planOrphans(context: Context, isChosen: (name: string) => 
     ]
   })
   return (await Promise.all(deletions)).flat()
+}
+
+function checkHasNothingToMove({ settings }: Context, { name, resources }: StackTree): void {
+  const waiting = declaredMoves(settings).find(
+    ({ from }) => from.stackName === name && resources.some(({ logicalId }) => logicalId === from.logicalId),
+  )
+  if (!waiting) return
+  const message = `${name} still holds ${waiting.from.logicalId}, which \`moved\` sends to ${waiting.to.stackName}. Nothing was changed.`
+  throw badInput('STACK_NEEDED', message, `Give ${name} its entry back and deploy, which makes the move. Then prune.`)
 }
 
 function checkIsNotNeeded({ settings }: Context, orphan: string): void {
