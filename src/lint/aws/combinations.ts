@@ -1,5 +1,5 @@
 import { isRecord, listOf, mapValues, own } from '../../support/data.ts'
-import type { ParameterDeclaration, Template } from '../../template/document.ts'
+import { type ParameterDeclaration, parametersOf, type Template } from '../../template/document.ts'
 import { callOf } from '../../template/functions.ts'
 import { referencesIn } from '../../template/references.ts'
 
@@ -15,6 +15,7 @@ const SUFFIX = 'OfAnyValue'
 export function withFewCombinations(template: Template): Template {
   const copies: Record<string, ParameterDeclaration> = {}
   const choicesOf = (name: string): number => listOf(own(template.Parameters, name)?.AllowedValues).length || 1
+  if (parametersOf(template).every(([name]) => choicesOf(name) === 1)) return template
   const copyOf = (name: string): string => {
     const declaration = own(template.Parameters, name)
     if (!declaration || choicesOf(name) === 1) return name

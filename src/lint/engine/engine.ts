@@ -51,6 +51,7 @@ export class Engine {
   readonly #options: EngineOptions
   readonly #cache: EngineCache | undefined
   readonly #waiting: Job[] = []
+  readonly #open = new Map<string, Promise<Report>>()
   /** Ends the watch over the request that the engine is working on. */
   #unwatch: (() => void) | undefined
   #lastAnswer: Promise<unknown> = Promise.resolve()
@@ -63,7 +64,15 @@ export class Engine {
     this.#cache = options.cacheDirectory === undefined ? undefined : new EngineCache(options.cacheDirectory, rules)
   }
 
-  async ask(request: EngineRequest, usage: Usage = { milliseconds: 0 }): Promise<Report> {
+  /** A request that equals an open one shares its answer, as happens with a template that is nested many times. */
+  ask(request: EngineRequest, usage: Usage = { milliseconds: 0 }): Promise<Report> {
+    const key = JSON.stringify(request)
+    const report = this.#open.get(key) ?? this.#report(request, usage).finally(() => this.#open.delete(key))
+    this.#open.set(key, report)
+    return report
+  }
+
+  async #report(request: EngineRequest, usage: Usage): Promise<Report> {
     const cached = this.#cache?.read(request)
     if (cached) return cached
     const answer = await this.#send(request, usage)
@@ -91,6 +100,7 @@ export class Engine {
     this.#unwatch?.()
     this.#worker = undefined
     this.#waiting.length = 0
+    this.#open.clear()
     if (worker) await Promise.all([worker.terminate(), this.#cache?.prune()])
   }
 
