@@ -32,7 +32,7 @@ const OTHER_LINES = [
     'guard rulegen -t app.json',
     'init fresh',
   ],
-  ...['adopt app', 'conf', 'plugins', 'autocomplete bash'],
+  ...['adopt app', 'package -f app --output-directory packaged', 'conf', 'plugins', 'autocomplete bash'],
 ].map((line) => line.replace('-f app', '-f app.json'))
 
 const SPY = `import { appendFileSync } from 'node:fs'

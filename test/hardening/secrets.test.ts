@@ -26,11 +26,18 @@ const TARGETS = '--accounts 111111111111 --regions us-east-1'
  * A line that is meant to fail starts with its exit code.
  */
 const ROWS: Record<string, string[]> = {
+  adopt: [`create other# -f app.json ${GIVEN}`, 'adopt other#'],
   autocomplete: ['autocomplete bash'],
+  bootstrap: ['bootstrap --yes'],
   build: ['build --no-lint'],
   conf: ['conf'],
   create: [`create new# -f app.json ${GIVEN}`, `create new -f app.json ${GIVEN} --print-only`, '1 create failing#'],
-  deploy: ['deploy failing# --dry-run', '1 deploy failing# --yes'],
+  deploy: [
+    'deploy failing# --dry-run',
+    'deploy app failing# --plan-only --out plan#.json',
+    '1 deploy --from-plan plan#.json',
+    '1 deploy failing# --yes',
+  ],
   describe: ['describe app'],
   destroy: [`create new# -f app.json ${GIVEN}`, 'destroy new# --yes'],
   diff: [`diff app ${NEW} ${GIVEN}`, `diff app ${NEW} --raw-diff`],
@@ -45,6 +52,7 @@ const ROWS: Record<string, string[]> = {
   lint: [`lint ${NEW} ${GIVEN} -z custom.txt --fail-on never`],
   list: ['list'],
   outputs: ['outputs app'],
+  package: ['package -f app.json --output-directory packaged'],
   plan: [`plan app ${NEW} ${GIVEN} --plan-only --plan-name p#`, `plan app ${NEW} ${GIVEN} --format markdown`],
   plugins: ['plugins'],
   'plugins:install': ['2 plugins install ./absent.tgz'],
