@@ -22,9 +22,8 @@ export function isProjectTag(key: string): boolean {
   return key === PROJECT_TAG || key === ENVIRONMENT_TAG
 }
 
-/** An orphan is a root stack that the project has deployed in this environment, and that no longer has an entry. */
-export function isOrphan(settings: Settings, { name, tags, parentId }: Stack): boolean {
+/** Whether a stack is a root stack that this project has deployed in this environment. */
+export function isOurs(settings: Settings, { tags, parentId }: Stack): boolean {
   const marks = Object.entries(projectTags(settings))
-  const isOurs = marks.length > 0 && marks.every(([key, value]) => own(tags, key) === value)
-  return isOurs && !parentId && !own(settings.stacks, name)
+  return !parentId && marks.length > 0 && marks.every(([key, value]) => own(tags, key) === value)
 }

@@ -13,6 +13,7 @@ import { withProjectTags } from '../engine/predict/assess.ts'
 import { notesOnFiles } from '../engine/predict/kept.ts'
 import { predictStack } from '../engine/predict/stack.ts'
 import type { OptionFlags } from '../engine/resolve/options.ts'
+import { findOrphans } from '../engine/resolve/orphans.ts'
 import { forEachStack, projectStacks } from '../engine/resolve/project.ts'
 import { resolveForComparison } from '../engine/resolve/stack.ts'
 import { checkIsRoot } from '../engine/resolve/states.ts'
@@ -21,7 +22,7 @@ import { chooseValues } from '../engine/values/choose.ts'
 import type { ValueFlags } from '../engine/values/gather.ts'
 import { passthroughsOf } from '../parameters/inputs.ts'
 import { requireStack } from '../providers/stack-tree.ts'
-import { DELETED, FAILED_CREATION, isInProgress, UNDER_REVIEW } from '../providers/status.ts'
+import { DELETED, FAILED_CREATION, isFailure, isInProgress, UNDER_REVIEW } from '../providers/status.ts'
 import { defined } from '../support/data.ts'
 import { checkIsCloudFormation } from '../template/cloudformation-only.ts'
 import { withUpstreamNotes } from './upstream-notes.ts'
@@ -59,6 +60,8 @@ export async function diffStack(context: Context, nameOrId: string, flags: DiffF
   await runAfter(context, deployment)
   const options = optionRows({ ...changes, ...defined({ terminationProtection: protectionChange(deployment) }) })
   const notes = [...changes.notes, ...(deployment.given ? notesOnFiles(deployment) : [])]
+  if (isFailure(status))
+    notes.push(`${name} is in ${status}, so its resources may not match the template that is compared here.`)
   return {
     name,
     ...changes,
@@ -78,5 +81,7 @@ export async function diffProject(context: Context, flags: DiffFlags): Promise<(
     const isMissing = !stack || [DELETED, FAILED_CREATION, UNDER_REVIEW].includes(stack.status)
     return isMissing ? { name, missing: true as const } : diffStack(own, name, { ...flags, defaults: true })
   })
+  for (const { stack } of await findOrphans(context))
+    context.terminal.info(`Note: ${stack.name} has no entry in the settings, so it is not compared.`)
   return withUpstreamNotes(context.settings, stacks, (stack) => 'missing' in stack || !isEmpty(stack))
 }

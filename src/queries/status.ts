@@ -5,7 +5,7 @@ import { assessStack } from '../engine/predict/assess.ts'
 import { differs, lostOutputs, reasonFor } from '../engine/predict/comparison.ts'
 import { keptBy, notesOnFiles } from '../engine/predict/kept.ts'
 import { findOrphans } from '../engine/resolve/orphans.ts'
-import { forEachStack, projectStacks } from '../engine/resolve/project.ts'
+import { forEachStack, hasOnlyOrphans, projectStacks } from '../engine/resolve/project.ts'
 import type { Kept } from '../engine/resolve/reconcile.ts'
 import { resolveForComparison } from '../engine/resolve/stack.ts'
 import { chooseValues } from '../engine/values/choose.ts'
@@ -33,13 +33,14 @@ export interface Standing extends Outcome<'missing' | 'current' | 'changed' | 's
 type Verdict = Pick<Standing, 'result' | 'reason'> & Partial<Pick<Standing, 'kept' | 'notes'>>
 
 export async function projectStatus(context: Context, patterns: readonly string[]): Promise<Standing[]> {
-  const entries = await forEachStack(context, selected(patterns, projectStacks(context)), async (member, name) => {
+  const orphans = patterns.length === 0 ? await findOrphans(context) : []
+  const names = orphans.length > 0 && hasOnlyOrphans(context) ? [] : selected(patterns, projectStacks(context))
+  const entries = await forEachStack(context, names, async (member, name) => {
     checkFlagsApply(member)
     const stack = await (await member.provider()).findStack(name)
     const { kept = [], notes = [], ...verdict } = await verdictOn(member, stack)
     return { name, ...verdict, status: stack?.status, kept, ...(notes.length > 0 && { notes }) }
   })
-  const orphans = patterns.length === 0 ? await findOrphans(context) : []
   const reason = 'no entry in the settings; `sfn deploy --prune` deletes it'
   return [
     ...withUpstreamNotes<Standing>(context.settings, entries, ({ result }) => result !== 'current'),

@@ -65,6 +65,13 @@ describe('a line that is taken out of the settings', () => {
     ])
   })
 
+  it('gets a note where keep misspells it', async () => {
+    const project = (await deployed(FULL)).write(app({ reconcile: true, keep: ['Lable'] }))
+    expect((await project.ok('deploy --dry-run')).stderr).toContain(
+      'names Lable, which is no parameter or tag of the stack. Did you mean Label?',
+    )
+  })
+
   it('takes the last tag with it, and is left alone by update', async () => {
     const project = (await deployed(FULL)).write(app({ reconcile: true }))
     expect((await project.ok('update app --yes --json')).json.parameters.Label).toBe('Public')
@@ -98,6 +105,14 @@ describe('status, diff and deploy', () => {
     expect(await codes()).toEqual(Array(3).fill(isChange ? 3 : 0))
     expect(resultsOf(await project.ok('deploy --yes --json')).app).toBe(isChange ? 'updated' : 'unchanged')
     expect(await codes()).toEqual([0, 0, 0])
+  })
+
+  it('all speak of a failure that was not rolled back', async () => {
+    const project = (await deployed(plain)).write(
+      app({ parameters: { Label: 'b' } }, { sandbox: { fail: { Topic: 'quota' } } }),
+    )
+    await project.run('deploy --yes --no-rollback')
+    for (const line of ['status', 'diff --all']) expect((await project.ok(line)).stdout).toContain('UPDATE_FAILED')
   })
 
   it("add the project's tags to the next real update", async () => {
@@ -134,6 +149,24 @@ describe('orphans', () => {
     expect((await project.run('deploy app --prune --json')).json.error.code).toBe('CONFIRMATION_REQUIRED')
     expect(resultsOf(await project.ok('deploy app --prune --yes --json'))).toEqual({ app: 'unchanged', old: 'deleted' })
     expect(await names(project)).toEqual(['app', 'blog', 'by-hand', 'other', 'prod-app', 'prod-other'])
+  })
+
+  it('can be all that is left of a project', async () => {
+    const project = (await withOrphan()).write(shop({}))
+    expect(Object.values(resultsOf(await project.ok('status --json')))).toEqual(Array(3).fill('orphaned'))
+    expect(Object.values(resultsOf(await project.ok('deploy --prune --yes --json')))).toEqual(Array(3).fill('deleted'))
+  })
+
+  it('are told apart from a stack that another environment owns, and from a stack whose entry has moved', async () => {
+    const project = (await withOrphan()).write({ 'environments/dev.json': {} })
+    expect((await project.ok('deploy --env dev --dry-run')).stderr).toContain(
+      'app belongs to another project or environment: its sfn:environment is _none',
+    )
+    project.write(shop({ app: { ...entry, region: 'eu-west-1' }, other: entry }))
+    expect((await project.ok('status')).stderr).toContain(
+      'The settings put app in eu-west-1, and the project also has a stack of that name in us-east-1',
+    )
+    expect((await project.ok('diff --all')).stderr).toContain('old has no entry in the settings')
   })
 
   it('go through the saved plan and the guard', async () => {

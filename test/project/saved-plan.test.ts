@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { describe, expect, it, vi } from 'vitest'
 import { projectMarkdown } from '../../src/changes/project-markdown.ts'
-import { topic } from '../support/templates.ts'
+import { nested, topic } from '../support/templates.ts'
 import { onTheWire } from '../support/wire.ts'
 import { deployed, inSandbox, labelled, NEW_VPC, network, rows, SHOP, STACKS, settings } from './shop.ts'
 import { resultsOf } from './support.ts'
@@ -156,6 +156,70 @@ describe('deploy --from-plan', () => {
   ])('refuses deploy %s', async (flags) => {
     const project = inSandbox(SHOP)
     expect([(await project.run(`deploy ${flags}`)).code, existsSync(project.path('p.json'))]).toEqual([2, false])
+  })
+})
+
+describe('a saved plan and its values', () => {
+  const app = (parameters: object, template: object) => ({
+    ...settings({}, { app: { template: 'app', parameters } }),
+    'templates/app.json': template,
+  })
+  const withPassword = (Label: string) =>
+    app(
+      { Label, Password: { env: 'PASSWORD' } },
+      labelled({
+        Description: 'postgres',
+        Parameters: { Label: { Type: 'String' }, Password: { Type: 'String', NoEcho: true } },
+      }),
+    )
+  const env = { PASSWORD: 'postgres' }
+
+  it.each([
+    ['the SSM parameter /label', labelled({}, { Type: 'AWS::SSM::Parameter::Value<String>', Default: '/label' })],
+    ['the export label', { Resources: { Topic: topic({ DisplayName: { 'Fn::ImportValue': 'label' } }) } }],
+  ])('is refused when %s has changed since', async (what, template) => {
+    const Stored = {
+      Type: 'AWS::SSM::Parameter',
+      Properties: { Name: '/label', Type: 'String', Value: { Ref: 'Label' } },
+    }
+    const source = labelled({
+      Resources: { Stored },
+      Outputs: { Label: { Value: { Ref: 'Label' }, Export: { Name: 'label' } } },
+    })
+    const project = inSandbox({ ...app({}, template), 'source.json': source })
+    for (const line of [
+      'create source -f source.json -m Label=one',
+      'deploy --dry-run --out plan.json',
+      'update source -m Label=two --yes',
+    ])
+      await project.ok(line)
+    expect((await project.run(APPLY)).json.error.message).toContain(`${what}, which app uses, has another value`)
+  })
+
+  it.each([{}, env])('compares text in which a secret happens to occur, when planned with %o', async (planning) => {
+    const project = inSandbox(withPassword('postgres:16'))
+    await project.ok('deploy --dry-run --out plan.json', { env: planning })
+    expect((await project.write(withPassword('postgres:99')).run(APPLY, { env })).json.error.code).toBe(
+      'PLAN_OUT_OF_DATE',
+    )
+    expect(resultsOf(await project.write(withPassword('postgres:16')).ok(APPLY, { env }))).toEqual({ app: 'created' })
+  })
+
+  it('has no digest of a secret that a parent passes, and no path of a file that is missing', async () => {
+    const fileWith = async (Label: string) => {
+      const parent = {
+        Parameters: { Key: { Type: 'String' } },
+        Resources: { Child: nested('./child.json', { Label }) },
+      }
+      const project = inSandbox({
+        ...app({ Key: { file: '../keys/id_rsa' } }, parent),
+        'templates/child.json': labelled({}, { NoEcho: true }),
+      })
+      await project.ok('deploy --dry-run --out plan.json')
+      return project.read('plan.json')
+    }
+    const first = await fileWith('made-up-one')
+    expect([first, first.includes('…/id_rsa')]).toEqual([await fileWith('made-up-two'), true])
   })
 })
 

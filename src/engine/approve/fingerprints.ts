@@ -49,12 +49,19 @@ export async function differencesFrom(context: Context, saved: SavedStackPlan, n
   const values = [...addresses].filter((address) => {
     const [before, after] = [own(then.values, address), own(fingerprint.values, address)]
     const isComparable = before?.value !== undefined && after?.value !== undefined
-    return before?.origin !== after?.origin || (isComparable && before.value !== after.value)
+    return (
+      before?.origin !== after?.origin ||
+      (isComparable && before.value !== after.value && before.value !== after.unredacted)
+    )
   })
+  const external = Object.entries(then.external ?? {}).filter(
+    ([key, value]) => (own(fingerprint.external, key) ?? value) !== value,
+  )
   return [
     then.templates !== fingerprint.templates && `the templates of ${name} have changed`,
     then.options !== fingerprint.options && `the tags or options of ${name} have changed`,
     values.length > 0 && `the value of ${values.join(', ')} in ${name} has changed`,
+    ...external.map(([key]) => `the ${key}, which ${name} uses, has another value`),
     !(await isAsPlanned(context, saved, now)) &&
       `the stack ${name} has been ${now.stack ? 'changed' : 'deleted'} since`,
   ].filter((difference) => difference !== false)

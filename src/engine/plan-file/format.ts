@@ -7,14 +7,24 @@ import { readText } from '../../support/text.ts'
 
 export const PLAN_FILE_VERSION = 1
 
+interface ValueFingerprint {
+  readonly origin: string
+  /** A digest of the value, with any secret inside it masked. Absent for a secret, and for a value that is not known yet. */
+  readonly value?: string | undefined
+  /** Never saved. This digest matches a plan that was made by a run which did not know the secrets. */
+  readonly unredacted?: string | undefined
+}
+
 /** What a stack's plan was made from. Applying the plan is refused if any of this differs. */
 export interface Fingerprint {
   /** A digest of the templates. Absent if the stack keeps its deployed template, or is deleted. */
   readonly templates?: string | undefined
   /** A digest of the tags and the other options that the files and the flags give. */
   readonly options?: string | undefined
-  /** By parameter. `value` is absent for a secret and for a value that is not known yet. */
-  readonly values: Readonly<Record<string, { readonly origin: string; readonly value?: string | undefined }>>
+  /** By parameter. */
+  readonly values: Readonly<Record<string, ValueFingerprint>>
+  /** A digest of each import and SSM value that the prediction used. */
+  readonly external?: Readonly<Record<string, string>>
   /** Absent if the stack did not exist. */
   readonly deployed?: { readonly id: string; readonly changedAt: string } | undefined
 }
@@ -64,6 +74,7 @@ const schema: z.ZodMiniType = z.looseObject({
         templates: text,
         options: text,
         values: z.record(z.string(), z.object({ origin: z.string(), value: text })),
+        external: z.optional(z.record(z.string(), z.string())),
         deployed: z.optional(z.object({ id: z.string(), changedAt: z.iso.datetime() })),
       }),
     }),

@@ -20,6 +20,8 @@ export interface PredictedMember extends Member, PlannedStack {
   readonly reason: string | undefined
   /** Whether the stack needs a value that does not exist yet, so that the service cannot plan the stack now. */
   readonly lacksInputs: boolean
+  /** The imports and SSM values that the prediction used. */
+  readonly externalValues: ReadonlyMap<string, string>
   /** The notes of the plan on resources that another stack of the run seems to take over. */
   readonly likelyMoves?: readonly string[]
 }
@@ -59,7 +61,15 @@ async function predictMember(context: Context, member: Member, run: readonly Sup
   const unknowns = [...deployment.choices.values()].filter(({ source }) => source.kind === 'unknown')
   const isWaiting = unknowns.some(({ failure }) => !failure)
   const reason = assessment && (isWaiting ? 'if the outputs that it takes change' : reasonFor(assessment))
-  const common = { ...member, context, stack, deployment, reason, lacksInputs: unknowns.length > 0 }
+  const common = {
+    ...member,
+    context,
+    stack,
+    deployment,
+    reason,
+    lacksInputs: unknowns.length > 0,
+    externalValues: assessment?.prediction?.external?.values ?? new Map(),
+  }
 
   if (stack && assessment && !differs(assessment) && !isFailure(stack.status)) {
     const { changes = NO_CHANGES, mayChange } = assessment.prediction ?? {}
@@ -77,5 +87,6 @@ async function predictMember(context: Context, member: Member, run: readonly Sup
   })
   const supplier = supplierOf(deployment, prediction, plan.region, run)
   const lacksInputs = common.lacksInputs || Boolean(external?.usesFuture)
-  return { ...common, plan, supplier, lacksInputs, after: exportsAndImports(supplier, prediction) }
+  const externalValues = external?.values ?? common.externalValues
+  return { ...common, plan, supplier, lacksInputs, externalValues, after: exportsAndImports(supplier, prediction) }
 }

@@ -42,6 +42,8 @@ export function existingExports(context: Context): Promise<Export[] | undefined>
 export class External implements ExternalValues {
   /** The names that the new templates import. */
   readonly imports = new Set<string>()
+  /** Each known value that the new templates take, by a name such as `export shared-vpc`. */
+  readonly values = new Map<string, string>()
   readonly #context: Context
   readonly #region: string
   readonly #suppliers: readonly Supplier[]
@@ -76,7 +78,9 @@ export class External implements ExternalValues {
     if (name === IMPORT) this.imports.add(String(argument))
     const [current, supplied] = [this.current(name, argument), this.#supplied(name, argument)]
     this.#usesFuture ||= supplied !== undefined && supplied !== current
-    return supplied ?? current
+    const value = supplied ?? current
+    if (typeof value === 'string') this.values.set(describeLookUp(name, argument), value)
+    return value
   }
 
   /** Returns whether there was anything to fetch, in which case the templates have to be evaluated again. */
@@ -117,4 +121,9 @@ export class External implements ExternalValues {
     if (!this.#fetched.has(key)) this.#wanted.set(key, fetch)
     return this.#fetched.get(key)
   }
+}
+
+function describeLookUp(name: string, argument: unknown): string {
+  if (isRecord(argument)) return `output ${argument.StackName}.${argument.OutputName}`
+  return `${name === IMPORT ? 'export' : 'SSM parameter'} ${argument}`
 }

@@ -1,3 +1,7 @@
+import { matching } from '../../parameters/addresses.ts'
+import { isProjectTag } from '../../project/tags.ts'
+import { own } from '../../support/data.ts'
+import { didYouMean } from '../../support/names.ts'
 import type { Kept } from '../resolve/reconcile.ts'
 import type { Deployment } from '../values/choose.ts'
 
@@ -24,5 +28,29 @@ export function notesOnFiles(deployment: Deployment): string[] {
       (setting) => `The setting ${setting} is not applied to ${stackName}, which already exists.${advice}`,
     ),
     ...unresolved,
+    ...misspeltKeeps(deployment),
+    ...takeover(deployment),
+  ]
+}
+
+/** `keep` may name a compile parameter or a tag that is yet to come, so only a near miss counts as a mistake. */
+function misspeltKeeps({ stackName, reconcile, inputs, stack }: Deployment): string[] {
+  const names = [...inputs.map(({ address }) => address), ...Object.keys(stack?.tags ?? {})]
+  return (reconcile?.keep ?? []).flatMap((name) => {
+    const suggestion = matching(name, names).length === 0 && didYouMean(name, names)
+    return suggestion
+      ? [`\`keep\` of ${stackName} names ${name}, which is no parameter or tag of the stack. ${suggestion}`]
+      : []
+  })
+}
+
+function takeover({ stackName, stack, options: { tags = {} } }: Deployment): string[] {
+  const others = Object.entries(stack?.tags ?? {}).filter(
+    ([key, value]) => isProjectTag(key) && (own(tags, key) ?? value) !== value,
+  )
+  if (others.length === 0) return []
+  const owner = others.map(([key, value]) => `${key} is ${value}`).join(' and ')
+  return [
+    `${stackName} belongs to another project or environment: its ${owner}. A deploy takes the stack over. To keep them apart, set \`stackNamePrefix\`.`,
   ]
 }

@@ -1,6 +1,7 @@
 import { type Order, orderOf } from '../../project/order.ts'
 import type { Context } from '../context/context.ts'
 import { type Deletion, planOrphans } from '../plan/orphans.ts'
+import { hasOnlyOrphans } from '../resolve/project.ts'
 import { type PredictedMember, predictMembers } from './each-member.ts'
 import { checkExports, type PlannedStack } from './exports.ts'
 import { prepareProject, type SelectionFlags } from './members.ts'
@@ -27,7 +28,8 @@ export async function predictProject(
   { patterns, prunes }: Selection,
   flags: SelectionFlags,
 ): Promise<PredictedProject> {
-  const prepared = patterns ? await prepareProject(context, patterns, flags) : { members: [], order: new Map() }
+  const selects = patterns && !(prunes && patterns.length === 0 && hasOnlyOrphans(context))
+  const prepared = selects ? await prepareProject(context, patterns, flags) : { members: [], order: new Map() }
   checkMovesAreWhole(context, prepared.members)
   const members = withLikelyMoves(context, await predictMembers(context, prepared.members, prepared.order))
   const orphans = prunes ? await planOrphans(context, prunes) : []

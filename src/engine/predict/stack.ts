@@ -53,7 +53,7 @@ export function secretAddresses({ terminal }: Context, { choices }: Pick<Propose
 export interface StackPrediction extends Prediction {
   /** Why the deployed templates could not be read. */
   readonly unreadable?: string | undefined
-  readonly external?: Pick<External, 'imports' | 'usesFuture'> | undefined
+  readonly external?: Pick<External, 'imports' | 'values' | 'usesFuture'> | undefined
 }
 
 /**

@@ -4,7 +4,7 @@ import { FAILED_CREATION, UNDER_REVIEW } from '../../providers/status.ts'
 import { type Context, forStack } from '../context/context.ts'
 import type { Subject } from '../subject.ts'
 import { findOrphans } from './orphans.ts'
-import { projectStacks } from './project.ts'
+import { hasOnlyOrphans, projectStacks } from './project.ts'
 import { isDeletion, remedyFor } from './remedies.ts'
 import { type RolloutFlags, resolveStackSet, type TargetFlags } from './stack-set.ts'
 import { targetsFor } from './stack-set-targets.ts'
@@ -26,7 +26,7 @@ export async function deployActions(
   { withDependents, prune }: { readonly withDependents?: boolean | undefined; readonly prune?: boolean | undefined },
 ): Promise<Subject[]> {
   // Finding the dependants takes compiled templates, which these hooks come before, so any stack may be a dependant.
-  const names = selected(withDependents ? [] : patterns, projectStacks(context))
+  const names = prune && hasOnlyOrphans(context) ? [] : selected(withDependents ? [] : patterns, projectStacks(context))
   const actions = names.map(async (stackName): Promise<Subject[]> => {
     const status = await statusOf(forStack(context, stackName))
     const wanted =

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util'
-import { isOrphan } from '../../project/tags.ts'
+import { isOurs } from '../../project/tags.ts'
 import type { Stack } from '../../providers/stack.ts'
 import { DELETED } from '../../providers/status.ts'
 import { accountFor } from '../../settings/accounts.ts'
 import type { Settings } from '../../settings/types.ts'
+import { own } from '../../support/data.ts'
 import { type Context, forStack } from '../context/context.ts'
 
 export interface Orphan {
@@ -11,15 +12,32 @@ export interface Orphan {
   readonly stack: Stack
 }
 
-/** The stacks that have this project's and this environment's tags, and no entry in the settings. */
+/**
+ * The stacks that have this project's and this environment's tags, and no entry in the settings. A tagged stack whose
+ * entry now names another region is no orphan, and gets a warning.
+ */
 export async function findOrphans(context: Context): Promise<Orphan[]> {
+  const tagged = await findTagged(context)
+  const hasEntry = ({ stack }: Orphan): boolean => own(context.settings.stacks, stack.name) !== undefined
+  for (const { region: here, stack } of tagged.filter(hasEntry)) {
+    const wanted = await (await forStack(context, stack.name).provider()).region()
+    if (here !== wanted)
+      context.terminal.warn(
+        `The settings put ${stack.name} in ${wanted}, and the project also has a stack of that name in ${here}. sfn no longer updates that stack, and does not prune it.`,
+      )
+  }
+  return tagged.filter((candidate) => !hasEntry(candidate))
+}
+
+async function findTagged(context: Context): Promise<(Orphan & { readonly region: string })[]> {
   const { settings } = context
   if (settings.project === undefined) return []
   const found = await Promise.all(
     locationsToSearch(settings).map(async (location) => {
-      const stacks = (await (await context.provider(location)).describeStacks?.()) ?? []
-      const orphans = stacks.filter((stack) => stack.status !== DELETED && isOrphan(settings, stack))
-      return orphans.map((stack) => ({ context: forStack(context, stack.name, location), stack }))
+      const provider = await context.provider(location)
+      const [stacks = [], region] = await Promise.all([provider.describeStacks?.(), provider.region()])
+      const ours = stacks.filter((stack) => stack.status !== DELETED && isOurs(settings, stack))
+      return ours.map((stack) => ({ context: forStack(context, stack.name, location), stack, region }))
     }),
   )
   // Two locations may reach one account and region with different credentials.

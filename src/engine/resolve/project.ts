@@ -22,6 +22,11 @@ export function projectStacks({ settings }: Context): string[] {
   throw badInput('NO_STACKS', 'The project has no stacks.', fix)
 }
 
+/** Whether the project has lost its last entry, so that only orphans can be left. */
+export function hasOnlyOrphans({ settings }: Context): boolean {
+  return settings.project !== undefined && Object.keys(settings.stacks).length === 0
+}
+
 /** Does `work` for every stack in the stack's own context, whichever fail, and reports all problems in one error. */
 export async function forEachStack<Item extends string | { readonly stackName: string }, Result>(
   context: Context,

@@ -41,10 +41,11 @@ export async function deployFromPlan(typed: Context, reviewed: PlanFile, flags: 
 
 async function checkIsCurrent(reviewed: PlanFile, { members, orphans }: PredictedProject): Promise<void> {
   const current = [
-    ...members.map(({ context, plan, stack, deployment, reason }) => ({
-      ...{ context, plan, stack, fingerprint: fingerprintOf(context, deployment) },
-      matchesFiles: plan.action === 'none',
-      isUncompared: reason !== undefined,
+    ...members.map((member) => ({
+      ...member,
+      fingerprint: fingerprintOf(member),
+      matchesFiles: member.plan.action === 'none',
+      isUncompared: member.reason !== undefined,
     })),
     ...orphans.map(({ context, plan, request: { stack } }) => ({
       ...{ context, plan, stack, fingerprint: { values: {}, deployed: deployedState(stack) } },

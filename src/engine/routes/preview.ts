@@ -96,9 +96,9 @@ function planFileOf(
   plans: ReadonlyMap<string, StackPlan>,
 ): PlanFile {
   return toPlanFile(context, [
-    ...members.map(({ context: own, plan, deployment }) => ({
-      plan: plans.get(plan.name) ?? plan,
-      fingerprint: fingerprintOf(own, deployment),
+    ...members.map((member) => ({
+      plan: plans.get(member.stackName) ?? member.plan,
+      fingerprint: fingerprintOf(member),
     })),
     ...orphans.map(({ plan, request }) => ({
       plan,
